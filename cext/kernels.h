@@ -1,0 +1,84 @@
+/* What the kernels take and give. Each instruction set has its own copy of the same code. */
+#ifndef XA_KERNELS_H
+#define XA_KERNELS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#define XA_X86_64 1
+#else
+#define XA_X86_64 0
+#endif
+
+#define XA_MAX_VARIABLES 4
+#define XA_SERIES_TERMS 20
+
+/* The recurrences. Their coefficients are listed beside each step function. */
+typedef enum {
+    XA_GAUSSIAN,
+    XA_PROPORTIONAL,
+    XA_SQUARE_ROOT_EULER,
+    XA_SQUARE_ROOT_EXACT,
+    XA_PAIR_PROPORTIONAL,
+    XA_PAIR_SQUARE_ROOT,
+    XA_REGIME_EULER,
+    XA_REGIME_EXACT
+} xa_form;
+
+typedef struct {
+    xa_form form;
+    const double *coefficients;
+    double start[2];
+    ptrdiff_t regimes;
+    const double *regime_rows; /* regimes x (theta, sigma, mu_sigma, rho, leaving) */
+    const double *regime_laws; /* cumulative: the next regime from each regime, then the first */
+    uint64_t seed;
+    uint64_t first_path;
+    ptrdiff_t paths;
+    ptrdiff_t kept;
+    const int64_t *kept_steps;     /* ascending */
+    double *out[XA_MAX_VARIABLES]; /* kept x paths, or NULL for a variable that is not wanted */
+    ptrdiff_t out_stride[XA_MAX_VARIABLES];
+} xa_simulation;
+
+/* A matrix with a row per path. Strides count doubles and may be zero or negative. */
+typedef struct {
+    const double *data;
+    ptrdiff_t path_stride, period_stride;
+} xa_matrix;
+
+typedef struct {
+    xa_matrix rates;
+    ptrdiff_t paths, periods;
+    int spot;
+} xa_discounting;
+
+/* v' = (Q + diag J(t)) v, where J_j is row j of `weights` times (A, A^2, G^2, A G). */
+typedef struct {
+    ptrdiff_t regimes;
+    const double *inflows; /* Q transposed; its diagonal is not used */
+    const double *weights;
+    double kappa, growth;
+    double relative_tolerance, absolute_tolerance;
+    int implicit;
+    ptrdiff_t max_steps;
+} xa_linear_system;
+
+typedef enum { XA_SOLVED, XA_OVERFLOW, XA_TOO_MANY_STEPS, XA_NO_MEMORY } xa_status;
+
+typedef struct {
+    void (*simulate)(const xa_simulation *job);
+    void (*random_words)(uint64_t seed, uint64_t path, ptrdiff_t count, uint64_t *out);
+    void (*present_values)(const xa_discounting *job, xa_matrix amounts, double *out);
+    void (*discount_factors)(const xa_discounting *job, double *out);
+    xa_status (*propagate)(const xa_linear_system *system, const double *start, ptrdiff_t count,
+                           const double *times, double *values, double *errors);
+} xa_kernels;
+
+typedef enum { XA_BASELINE, XA_AVX2, XA_AVX512 } xa_instruction_set;
+
+/* NULL when this processor or operating system cannot run the set. */
+const xa_kernels *xa_kernels_for(xa_instruction_set set);
+
+#endif

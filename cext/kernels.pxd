@@ -1,0 +1,76 @@
+from libc.stdint cimport int64_t, uint64_t
+
+
+cdef extern from "kernels.h" nogil:
+    enum:
+        XA_MAX_VARIABLES
+        XA_SERIES_TERMS
+
+    ctypedef enum xa_form:
+        XA_GAUSSIAN
+        XA_PROPORTIONAL
+        XA_SQUARE_ROOT_EULER
+        XA_SQUARE_ROOT_EXACT
+        XA_PAIR_PROPORTIONAL
+        XA_PAIR_SQUARE_ROOT
+        XA_REGIME_EULER
+        XA_REGIME_EXACT
+
+    ctypedef struct xa_simulation:
+        xa_form form
+        const double *coefficients
+        double start[2]
+        ptrdiff_t regimes
+        const double *regime_rows
+        const double *regime_laws
+        uint64_t seed
+        uint64_t first_path
+        ptrdiff_t paths
+        ptrdiff_t kept
+        const int64_t *kept_steps
+        double *out[XA_MAX_VARIABLES]
+        ptrdiff_t out_stride[XA_MAX_VARIABLES]
+
+    ctypedef struct xa_matrix:
+        const double *data
+        ptrdiff_t path_stride
+        ptrdiff_t period_stride
+
+    ctypedef struct xa_discounting:
+        xa_matrix rates
+        ptrdiff_t paths
+        ptrdiff_t periods
+        int spot
+
+    ctypedef struct xa_linear_system:
+        ptrdiff_t regimes
+        const double *inflows
+        const double *weights
+        double kappa
+        double growth
+        double relative_tolerance
+        double absolute_tolerance
+        int implicit
+        ptrdiff_t max_steps
+
+    ctypedef enum xa_status:
+        XA_SOLVED
+        XA_OVERFLOW
+        XA_TOO_MANY_STEPS
+        XA_NO_MEMORY
+
+    ctypedef struct xa_kernels:
+        void (*simulate)(const xa_simulation *) noexcept nogil
+        void (*random_words)(uint64_t, uint64_t, ptrdiff_t, uint64_t *) noexcept nogil
+        void (*present_values)(const xa_discounting *, xa_matrix, double *) noexcept nogil
+        void (*discount_factors)(const xa_discounting *, double *) noexcept nogil
+        xa_status (*propagate)(
+            const xa_linear_system *, const double *, ptrdiff_t, const double *, double *, double *
+        ) noexcept nogil
+
+    ctypedef enum xa_instruction_set:
+        XA_BASELINE
+        XA_AVX2
+        XA_AVX512
+
+    const xa_kernels *xa_kernels_for(xa_instruction_set)

@@ -1,0 +1,74 @@
+/* Runs blocks of paths through time and keeps the steps that were asked for. */
+#ifndef XA_PATHS_H
+#define XA_PATHS_H
+
+#include "rate_steps.h"
+#include "regime_steps.h"
+
+typedef struct {
+    double first[LANES], second[LANES];
+    regime_paths switching;
+    generators g;
+} path_block;
+
+XA_INLINE int has_regimes(const xa_simulation *job) {
+    return job->form == XA_REGIME_EULER || job->form == XA_REGIME_EXACT;
+}
+
+static void advance(const xa_simulation *job, path_block *b) {
+    const double *p = job->coefficients;
+    switch (job->form) {
+    case XA_GAUSSIAN: step_gaussian(&b->g, p, b->first); break;
+    case XA_PROPORTIONAL: step_proportional(&b->g, p, b->first); break;
+    case XA_SQUARE_ROOT_EULER: step_square_root_euler(&b->g, p, b->first, b->second); break;
+    case XA_SQUARE_ROOT_EXACT: step_square_root_exact(&b->g, p, b->first); break;
+    case XA_PAIR_PROPORTIONAL: step_pair_proportional(&b->g, p, b->first, b->second); break;
+    case XA_PAIR_SQUARE_ROOT: step_pair_square_root(&b->g, p, b->first, b->second); break;
+    case XA_REGIME_EULER: step_regime_euler(job, &b->g, &b->switching); break;
+    case XA_REGIME_EXACT: step_regime_exact(job, &b->g, &b->switching); break;
+    }
+}
+
+/* Variables are (rate, mortality, regime from 1, discount) or (first, second, their gap). */
+static const double *observe(const xa_simulation *job, const path_block *b, int variable,
+                             double *__restrict scratch) {
+    const regime_paths *x = &b->switching;
+    if (!has_regimes(job)) {
+        if (variable < 2) return variable ? b->second : b->first;
+        EACH_LANE(i) scratch[i] = b->first[i] - b->second[i];
+    } else if (variable < 2) {
+        return variable ? x->mortality : x->rate;
+    } else if (variable == 2) {
+        EACH_LANE(i) scratch[i] = (double)(x->regime[i] + 1);
+    } else {
+        EACH_LANE(i) scratch[i] = vector_exp(-x->integral[i]);
+    }
+    return scratch;
+}
+
+static void simulate(const xa_simulation *job) {
+    /* Aligned by hand: a vector that straddles cache lines costs two loads. */
+    uint64_t storage[sizeof(path_block) / sizeof(uint64_t) + 8];
+    path_block *b = (path_block *)(((uintptr_t)storage + 63) & ~(uintptr_t)63);
+    double scratch[LANES];
+
+    for (ptrdiff_t done = 0; done < job->paths; done += LANES) {
+        const size_t width = (size_t)(job->paths - done < LANES ? job->paths - done : LANES);
+        seed_generators(&b->g, job->seed, job->first_path + (uint64_t)done);
+        if (has_regimes(job)) start_regime_paths(job, &b->g, &b->switching);
+        EACH_LANE(i) {
+            b->first[i] = job->start[0];
+            b->second[i] = job->start[1];
+        }
+        int64_t step = 0;
+        for (ptrdiff_t k = 0; k < job->kept; k++) {
+            for (; step < job->kept_steps[k]; step++) advance(job, b);
+            for (int variable = 0; variable < XA_MAX_VARIABLES; variable++)
+                if (job->out[variable])
+                    memcpy(job->out[variable] + k * job->out_stride[variable] + done,
+                           observe(job, b, variable, scratch), width * sizeof(double));
+        }
+    }
+}
+
+#endif

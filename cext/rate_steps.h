@@ -1,0 +1,74 @@
+/* One time step of each one-rate and two-rate form, for a block of paths. */
+#ifndef XA_RATE_STEPS_H
+#define XA_RATE_STEPS_H
+
+#include "random.h"
+
+static void step_gaussian(generators *g, const double *p, double *__restrict rate) {
+    const double pull = p[0], speed = p[1], volatility = p[2];
+    const double *z = next_normals(g);
+    EACH_LANE(i) rate[i] += pull - speed * rate[i] + volatility * z[i];
+}
+
+static void step_proportional(generators *g, const double *p, double *__restrict rate) {
+    const double pull = p[0], speed = p[1], volatility = p[2];
+    const double *z = next_normals(g);
+    EACH_LANE(i) rate[i] += pull - speed * rate[i] + volatility * rate[i] * z[i];
+}
+
+/* Full truncation: `shadow` may go below zero, and the rate is its positive part. */
+static void step_square_root_euler(generators *g, const double *p, double *__restrict rate,
+                                   double *__restrict shadow) {
+    const double pull = p[0], speed = p[1], volatility = p[2];
+    const double *z = next_normals(g);
+    EACH_LANE(i) {
+        shadow[i] += pull - speed * rate[i] + volatility * sqrt(rate[i]) * z[i];
+        rate[i] = positive_part(shadow[i]);
+    }
+}
+
+/* rate' = scale * chi2(2 shape, decay * rate / scale), a Poisson mixture of central variables.
+ * Drawing only the Poisson process's first arrival leaves chi2(2 shape) and, if that arrival
+ * came in time, a non-central chi2 of two degrees. This holds at any shape, Feller or not. */
+static void step_square_root_exact(generators *g, const double *p, double *__restrict rate) {
+    const double decay = p[0], scale = p[1], shape = p[2], root_scale = sqrt(scale);
+    double gammas[LANES];
+    draw_gammas(g, shape, gammas);
+    EACH_LANE(i) {
+        double z1, z2;
+        normal_pair(g, i, &z1, &z2);
+        const double left = decay * rate[i] + 2.0 * scale * vector_log(next_uniform(g, i));
+        const double shifted = root_scale * z1 + sqrt(positive_part(left));
+        const double noncentral = shifted * shifted + scale * z2 * z2;
+        rate[i] = 2.0 * scale * gammas[i] + (left > 0.0 ? noncentral : 0.0);
+    }
+}
+
+static void step_pair_proportional(generators *g, const double *p, double *__restrict long_rate,
+                                   double *__restrict short_rate) {
+    const double long_pull = p[0], long_speed = p[1], long_volatility = p[2];
+    const double short_pull = p[3], short_speed = p[4], shared = p[5], own = p[6];
+    draw_normal_pairs(g);
+    EACH_LANE(i) {
+        const double z = g->normals[0][i], short_shock = shared * z + own * g->normals[1][i];
+        long_rate[i] += long_pull + (long_volatility * z - long_speed) * long_rate[i];
+        short_rate[i] += short_pull + (short_shock - short_speed) * short_rate[i];
+    }
+}
+
+static void step_pair_square_root(generators *g, const double *p, double *__restrict long_rate,
+                                  double *__restrict short_rate) {
+    const double long_pull = p[0], long_speed = p[1], long_volatility = p[2];
+    const double spread = p[3], short_speed = p[4], shared = p[5], own = p[6], beta = p[7];
+    draw_normal_pairs(g);
+    EACH_LANE(i) {
+        const double z = g->normals[0][i], short_shock = shared * z + own * g->normals[1][i];
+        const double root = sqrt(positive_part(long_rate[i]));
+        const double move = long_pull - long_speed * long_rate[i] + long_volatility * root * z;
+        short_rate[i] += short_speed * (long_rate[i] - spread - short_rate[i]) + beta * move
+                         + root * short_shock;
+        long_rate[i] += move;
+    }
+}
+
+#endif

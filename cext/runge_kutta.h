@@ -1,0 +1,132 @@
+/* Single Runge-Kutta steps of v' = (Q + diag J(t)) v, each with an estimate of its error. */
+#ifndef XA_RUNGE_KUTTA_H
+#define XA_RUNGE_KUTTA_H
+
+#include "vector_math.h"
+
+/* The integral of e^(rate s) from 0 to t. */
+XA_INLINE double exponential_integral(double rate, double t) {
+    return fabs(rate * t) < 1e-17 ? t : expm1(rate * t) / rate;
+}
+
+static void diagonal_at(const xa_linear_system *s, double t, double *__restrict out) {
+    const double A = exponential_integral(-s->kappa, t), G = exponential_integral(s->growth, t);
+    for (ptrdiff_t j = 0; j < s->regimes; j++) {
+        const double *w = s->weights + 4 * j;
+        out[j] = A * (w[0] + w[1] * A + w[3] * G) + w[2] * G * G;
+    }
+}
+
+/* Q v is summed as differences, which keeps J from being lost beside large intensities. */
+static void slope(const xa_linear_system *s, const double *diagonal, const double *v,
+                  double *__restrict out) {
+    const ptrdiff_t n = s->regimes;
+    for (ptrdiff_t j = 0; j < n; j++) out[j] = diagonal[j] * v[j];
+    for (ptrdiff_t k = 0; k < n; k++)
+        for (ptrdiff_t j = 0; j < n; j++) out[j] += s->inflows[k * n + j] * (v[k] - v[j]);
+}
+
+XA_INLINE void add_multiple(ptrdiff_t n, double factor, const double *from, double *__restrict to) {
+    for (ptrdiff_t j = 0; j < n; j++) to[j] += factor * from[j];
+}
+
+XA_INLINE size_t explicit_workspace(size_t regimes) { return 8 * regimes; }
+
+/* Dormand and Prince's 5(4) pair. */
+static void explicit_step(const xa_linear_system *s, double t, double h, const double *v,
+                          double *next, double *error, double *work) {
+    static const double nodes[7] = {0, 1.0 / 5, 3.0 / 10, 4.0 / 5, 8.0 / 9, 1, 1};
+    static const double tableau[7][6] = {
+        {0},
+        {1.0 / 5},
+        {3.0 / 40, 9.0 / 40},
+        {44.0 / 45, -56.0 / 15, 32.0 / 9},
+        {19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729},
+        {9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656},
+        {35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84}};
+    static const double error_weights[7] = {
+        71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40};
+    const ptrdiff_t n = s->regimes;
+    double *diagonal = work, *slopes = work + n;
+
+    memset(error, 0, (size_t)n * sizeof(double));
+    for (int stage = 0; stage < 7; stage++) {
+        memcpy(next, v, (size_t)n * sizeof(double));
+        for (int k = 0; k < stage; k++) add_multiple(n, h * tableau[stage][k], slopes + k * n, next);
+        if (stage < 6) diagonal_at(s, t + nodes[stage] * h, diagonal);
+        slope(s, diagonal, next, slopes + stage * n);
+        add_multiple(n, h * error_weights[stage], slopes + stage * n, error);
+    }
+}
+
+/* Gaussian elimination with partial pivoting on the rows of [matrix | right side], in place.
+ * The last column becomes the solution. */
+static void solve_in_place(ptrdiff_t size, double *rows) {
+    const ptrdiff_t width = size + 1;
+    for (ptrdiff_t k = 0; k < size; k++) {
+        double *top = rows + k * width, *pivot = top;
+        for (ptrdiff_t i = k + 1; i < size; i++)
+            if (fabs(rows[i * width + k]) > fabs(pivot[k])) pivot = rows + i * width;
+        for (ptrdiff_t j = k; pivot != top && j < width; j++) {
+            const double held = top[j];
+            top[j] = pivot[j];
+            pivot[j] = held;
+        }
+        for (ptrdiff_t i = k + 1; i < size; i++)
+            add_multiple(width - k, -rows[i * width + k] / top[k], top + k, rows + i * width + k);
+    }
+    for (ptrdiff_t k = size - 1; k >= 0; k--) {
+        const double x = rows[k * width + size] /= rows[k * width + k];
+        for (ptrdiff_t i = 0; i < k; i++) rows[i * width + size] -= rows[i * width + k] * x;
+    }
+}
+
+XA_INLINE size_t implicit_workspace(size_t regimes) {
+    return 3 * regimes * (3 * regimes + 1) + 2 * regimes;
+}
+
+/* Three-stage Radau IIA: order 5 and L-stable. The system is linear, so one solve gives the
+ * stages. `next` may be `v`. */
+static void radau_step(const xa_linear_system *s, double t, double h, const double *v,
+                       double *next, double *work) {
+#define ROOT_6 2.449489742783178
+    static const double nodes[3] = {(4 - ROOT_6) / 10, (4 + ROOT_6) / 10, 1};
+    static const double tableau[3][3] = {
+        {(88 - 7 * ROOT_6) / 360, (296 - 169 * ROOT_6) / 1800, (-2 + 3 * ROOT_6) / 225},
+        {(296 + 169 * ROOT_6) / 1800, (88 + 7 * ROOT_6) / 360, (-2 - 3 * ROOT_6) / 225},
+        {(16 - ROOT_6) / 36, (16 + ROOT_6) / 36, 1.0 / 9}};
+    const ptrdiff_t n = s->regimes, size = 3 * n, width = size + 1;
+    double *diagonal = work, *stage_slope = work + n, *rows = work + 2 * n;
+
+    memset(rows, 0, (size_t)(size * width) * sizeof(double));
+    for (int from = 0; from < 3; from++) {
+        diagonal_at(s, t + nodes[from] * h, diagonal);
+        slope(s, diagonal, v, stage_slope);
+        for (int to = 0; to < 3; to++)
+            for (ptrdiff_t j = 0; j < n; j++) {
+                const double weight = h * tableau[to][from];
+                double *row = rows + (to * n + j) * width, leaving = 0.0;
+                for (ptrdiff_t k = 0; k < n; k++) {
+                    if (k == j) continue;
+                    row[from * n + k] = -weight * s->inflows[k * n + j];
+                    leaving += s->inflows[k * n + j];
+                }
+                row[from * n + j] = (to == from) + weight * (leaving - diagonal[j]);
+                row[size] += weight * stage_slope[j];
+            }
+    }
+    solve_in_place(size, rows);
+    for (ptrdiff_t j = 0; j < n; j++) next[j] = v[j] + rows[(2 * n + j) * width + size];
+}
+
+/* Two half steps, judged against one whole step. The gap is not scaled down by the order,
+ * which a stiff system reduces. */
+static void implicit_step(const xa_linear_system *s, double t, double h, const double *v,
+                          double *next, double *error, double *work) {
+    radau_step(s, t, h, v, error, work);
+    radau_step(s, t, h / 2, v, next, work);
+    radau_step(s, t + h / 2, h / 2, next, next, work);
+    add_multiple(s->regimes, -1.0, next, error);
+}
+
+#endif

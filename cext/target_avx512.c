@@ -1,0 +1,7 @@
+#include "kernels.h"
+
+#if XA_X86_64
+#define XA_TABLE xa_kernels_avx512
+#define XA_FEATURES "avx2,fma,avx512f,avx512dq,avx512vl"
+#include "target.h"
+#endif

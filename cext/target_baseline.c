@@ -1,0 +1,2 @@
+#define XA_TABLE xa_kernels_baseline
+#include "target.h"

@@ -1,0 +1,46 @@
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+
+SERIES_TERMS: int
+
+class Kernels:
+    def simulate(
+        self,
+        form: str,
+        coefficients: _Floats,
+        start: tuple[float, float],
+        regime_rows: _Floats | None,
+        regime_laws: _Floats | None,
+        seed: int,
+        first_path: int,
+        kept_steps: NDArray[np.int64],
+        outputs: list[_Floats | None],
+        begin: int,
+        end: int,
+    ) -> None: ...
+    def random_words(self, seed: int, path: int, out: NDArray[np.uint64]) -> None: ...
+    def present_values(
+        self, rates: _Floats, amounts: _Floats, spot: bool, out: _Floats
+    ) -> None: ...
+    def discount_factors(self, rates: _Floats, spot: bool, out: _Floats) -> None: ...
+    def propagate(
+        self,
+        inflows: _Floats,
+        weights: _Floats,
+        kappa: float,
+        growth: float,
+        relative_tolerance: float,
+        absolute_tolerance: float,
+        implicit: bool,
+        max_steps: int,
+        start: _Floats,
+        times: _Floats,
+        values: _Floats,
+        errors: _Floats,
+    ) -> Literal["solved", "overflow", "too_many_steps"]: ...
+
+def supported_kernels() -> dict[str, Kernels]: ...

@@ -1,0 +1,24 @@
+"""Tabular results, held without pandas so that a cell never waits for its import."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Entry = float | str | None
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str | float]
+    rows: Sequence[Sequence[Entry]]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A column of numbers with an entry that does not apply holds `pd.NA`, never NaN."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.rows, columns=list(self.header))
+        gapped = [name for name in frame.select_dtypes("float") if frame[name].isna().any()]
+        return frame.astype(dict.fromkeys(gapped, "Float64"))
