@@ -1,0 +1,59 @@
+"""The terms of one or many guaranteed annuity options."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from xlannuity import checks
+from xlannuity.checks import Floats
+from xlannuity.errors import InputError, LimitError
+from xlannuity.interest.values import first_period
+
+MAX_CONTRACTS = 100_000
+MAX_PAYMENTS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Contracts:
+    """At `term`, a fund of 1 may buy `payments` yearly payments of `guarantee`, for life."""
+
+    guarantee: Floats
+    term: Floats
+    payments: NDArray[np.int64]
+    first_payment: int
+    shape: tuple[int, ...]
+
+    def payment_times(self, payments: int) -> Floats:
+        """In years from the term."""
+        return np.arange(payments) + float(self.first_payment)
+
+
+def contracts(
+    guarantee: ArrayLike, term: ArrayLike, payments: ArrayLike, timing: str, units: str | None
+) -> Contracts:
+    guarantees = checks.numbers("guarantee", checks.rates("guarantee", guarantee, units), 0)
+    terms = checks.years("term", term)
+    counts = checks.numbers("payments", payments, 1)
+    faulty = (counts > MAX_PAYMENTS) | (counts != np.rint(counts))
+    if faulty.any():
+        checks.whole(*checks.item("payments", counts, faulty), 1, MAX_PAYMENTS)
+    sizes = {guarantees.size, terms.size, counts.size}
+    if len(sizes - {1}) > 1:
+        raise InputError(
+            f"guarantee, term and payments have {guarantees.size}, {terms.size} and {counts.size} "
+            "values. Give each one value, or one for every contract."
+        )
+    if max(sizes) > MAX_CONTRACTS:
+        raise LimitError(
+            f"guarantee, term and payments give {max(sizes):,} contracts; "
+            f"the limit is {MAX_CONTRACTS:,}."
+        )
+    guarantees, terms, counts = np.broadcast_arrays(guarantees, terms, counts)
+    return Contracts(
+        guarantees.ravel(),
+        terms.ravel(),
+        counts.ravel().astype(np.int64),
+        first_period(timing),
+        guarantees.shape,
+    )

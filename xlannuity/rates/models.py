@@ -1,0 +1,128 @@
+"""One-factor models of a rate r that reverts to `theta` at speed `kappa`, from `r0`.
+
+As an interest basis r is a force of interest, and the factor is the expected one with no risk
+premium.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from xlannuity import checks
+from xlannuity.checks import Floats
+from xlannuity.interest import Interest
+from xlannuity.kernels.paths import Dynamics
+from xlannuity.simulation.model import (
+    MAX_SCALED_SIGMA,
+    Model,
+    checked_speed,
+    euler_speed,
+    exponential_integral,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneFactorModel(Model):
+    r0: float
+    kappa: float
+    theta: float
+    sigma: float
+
+    variables = ("rate",)
+    _lowest_rate: ClassVar[float] = 0.0
+    _max_sigma: ClassVar[float] = MAX_SCALED_SIGMA
+
+    def __post_init__(self) -> None:
+        self._store(
+            r0=checks.decimal("r0", self.r0, self._lowest_rate),
+            kappa=checked_speed("kappa", self.kappa),
+            theta=checks.decimal("theta", self.theta, self._lowest_rate),
+            sigma=checks.decimal("sigma", self.sigma, 0, self._max_sigma),
+        )
+
+    def _step(self, form: str, speed: float, volatility: float) -> Dynamics:
+        coefficients = (speed * self.theta, speed, volatility)
+        return Dynamics(form=form, coefficients=coefficients, start=(self.r0, self.r0))
+
+    def _euler_step(self, form: str, dt: float) -> Dynamics:
+        return self._step(form, euler_speed("kappa", self.kappa, dt), self.sigma * math.sqrt(dt))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vasicek(OneFactorModel, Interest):
+    """dr = kappa (theta - r) dt + sigma dW. The exact scheme draws the Gaussian transition."""
+
+    kind = "vasicek"
+    schemes = ("exact", "euler")
+    _lowest_rate = -1.0
+    _max_sigma = 1.0
+
+    def dynamics(self, dt: float, scheme: str) -> Dynamics:
+        if scheme == "euler":
+            return self._euler_step("gaussian", dt)
+        deviation = self.sigma * math.sqrt(exponential_integral(-2 * self.kappa, dt))
+        return self._step("gaussian", -math.expm1(-self.kappa * dt), deviation)
+
+    def discount_factors(self, times: Floats) -> Floats:
+        duration = exponential_integral(-self.kappa, times)
+        mean = self.theta * times + (self.r0 - self.theta) * duration
+        variance = self.sigma**2 * times**3 * _variance_shape(self.kappa * times)
+        return np.asarray(np.exp(variance / 2 - mean))
+
+
+def _variance_shape(x: Floats) -> Floats:
+    """(x - 3/2 + 2 e^-x - e^-2x / 2) / x^3, by its series where that form cancels."""
+    series = [(2 ** (n + 2) - 2) / math.factorial(n + 3) for n in reversed(range(20))]
+    large = x.clip(0.5)
+    direct = (large + 2 * np.expm1(-large) - np.expm1(-2 * large) / 2) / large**3
+    return np.where(x < 0.5, np.polyval(series, -x.clip(max=0.5)), direct)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CIR(OneFactorModel, Interest):
+    """dr = kappa (theta - r) dt + sigma sqrt(r) dW, with or without the Feller condition.
+
+    The exact scheme draws the non-central chi-squared transition. The Euler scheme is full
+    truncation, so the rate is never negative under either.
+    """
+
+    kind = "cir"
+    schemes = ("exact", "euler")
+
+    def dynamics(self, dt: float, scheme: str) -> Dynamics:
+        if scheme == "euler":
+            return self._euler_step("square_root_euler", dt)
+        if self.sigma < 1e-100:
+            return self._step("gaussian", -math.expm1(-self.kappa * dt), 0.0)
+        scale = self.sigma**2 * float(exponential_integral(-self.kappa, dt)) / 4
+        shape = 2 * self.kappa * self.theta / self.sigma**2
+        return Dynamics(
+            form="square_root_exact",
+            coefficients=(math.exp(-self.kappa * dt), scale, shape),
+            start=(self.r0, self.r0),
+            step_work=5,
+        )
+
+    def discount_factors(self, times: Floats) -> Floats:
+        # The textbook formula, rearranged so that nothing is divided by sigma.
+        gamma = math.hypot(self.kappa, math.sqrt(2) * self.sigma)
+        if gamma < 1e-100:
+            return np.exp(-self.r0 * times)
+        duration = exponential_integral(-gamma, times)
+        bend = (self.sigma**2 / (gamma + self.kappa) * duration).clip(1e-300)
+        long_yield = 2 * self.kappa * self.theta / (gamma + self.kappa)
+        from_theta = long_yield * (times + duration * np.log1p(-bend) / bend)
+        return np.asarray(np.exp(-from_theta - self.r0 * duration / (1 - bend)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BrennanSchwartz(OneFactorModel):
+    """dr = kappa (theta - r) dt + sigma r dW, by Euler steps: it has no exact transition."""
+
+    kind = "brennan_schwartz"
+    schemes = ("euler",)
+
+    def dynamics(self, dt: float, scheme: str) -> Dynamics:
+        return self._euler_step("proportional", dt)

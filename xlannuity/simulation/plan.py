@@ -1,0 +1,108 @@
+"""A simulation's settings, checked against the limits before any path is run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from xlannuity import checks
+from xlannuity.checks import Floats
+from xlannuity.errors import InputError, LimitError
+from xlannuity.kernels import paths as kernel
+from xlannuity.simulation.model import Model
+
+DEFAULT_SEED = 1
+MAX_SEED = 2**53 - 1
+MAX_PATHS = 10_000_000
+MAX_STEPS_PER_YEAR = 1000
+MAX_KEPT_VALUES = 50_000_000
+MAX_WORK = 2e10
+
+
+def require_work_within_limit(work: float, remedy: str) -> None:
+    if work > MAX_WORK:
+        raise LimitError(
+            f"The job is {work / MAX_WORK:,.2g} times the limit of {MAX_WORK:,.0f} path steps. "
+            f"{remedy}"
+        )
+
+
+def checked_paths(paths: object, at_least: int = 1) -> int:
+    return checks.whole("paths", paths, at_least, MAX_PATHS)
+
+
+def checked_seed(seed: object) -> int:
+    return checks.whole("seed", seed, 0, MAX_SEED)
+
+
+def checked_steps_per_year(steps_per_year: object) -> int:
+    return checks.whole("steps_per_year", steps_per_year, 1, MAX_STEPS_PER_YEAR)
+
+
+def checked_scheme(model: Model, scheme: str | None) -> str:
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a model, such as preset(...), not {checks.show(model)}.")
+    if scheme is None:
+        return model.schemes[0]
+    return checks.choice(f"scheme for a {model.kind} model", scheme, model.schemes)
+
+
+def grid_steps(years: ArrayLike, steps_per_year: int, rows_per_year: int) -> NDArray[np.int64]:
+    """The steps to keep: a list's own times, or regular rows from 0 up to one horizon."""
+    times = checks.years("years", years)
+    steps = checks.periods("years", times, steps_per_year, "change it or steps_per_year")
+    rows_per_year = checks.whole("rows_per_year", rows_per_year, 1, MAX_STEPS_PER_YEAR)
+    if steps_per_year % rows_per_year:
+        raise InputError(
+            f"rows_per_year is {rows_per_year}; it must divide steps_per_year, {steps_per_year}."
+        )
+    if steps.ndim:
+        return steps
+    return np.append(np.arange(0, steps, steps_per_year // rows_per_year), steps)
+
+
+@dataclass(frozen=True)
+class Plan:
+    model: Model
+    dynamics: kernel.Dynamics
+    paths: int
+    seed: int
+
+    def work(self, steps: int) -> float:
+        return self.dynamics.work(self.paths, steps)
+
+    def run(
+        self, steps: NDArray[np.int64], variables: Sequence[str], first_path: int = 0
+    ) -> list[Floats]:
+        """For each variable, a row for each of the ascending `steps` and a column per path."""
+        require_work_within_limit(self.work(steps[-1]), "Lower paths, years or steps_per_year.")
+        kept = self.paths * len(steps) * len(variables)
+        if kept > MAX_KEPT_VALUES:
+            raise LimitError(
+                f"paths and years ask for {kept:,} values; the limit is {MAX_KEPT_VALUES:,}. "
+                "Keep fewer times, or run fewer paths at once."
+            )
+        results = kernel.simulate(
+            self.dynamics,
+            steps,
+            [self.model.variables.index(name) for name in variables],
+            paths=self.paths,
+            seed=self.seed,
+            first_path=first_path,
+        )
+        for name, values in zip(variables, results, strict=True):
+            extremes = np.array([values.min(), values.max()])
+            checks.finite(f"The simulated {name}", extremes, "lower the volatility or the years")
+        return results
+
+
+def plan(model: Model, dt: float, scheme: str | None, paths: int, seed: int) -> Plan:
+    scheme = checked_scheme(model, scheme)
+    return Plan(model, model.dynamics(dt, scheme), checked_paths(paths), checked_seed(seed))
+
+
+def checked_variable(model: Model, variable: str | None) -> str:
+    if variable is None:
+        return model.variables[0]
+    return checks.choice(f"variable for a {model.kind} model", variable, model.variables)

@@ -1,0 +1,128 @@
+"""Percentiles over simulated paths, each with its sampling error."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlannuity import checks
+from xlannuity.checks import Floats
+from xlannuity.errors import InputError, LimitError
+from xlannuity.kernels.threads import in_slices
+from xlannuity.simulation import plan
+from xlannuity.simulation.model import Model
+from xlannuity.tables import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Rows beyond this many values (120 MB) are made by running the same paths again.
+VALUES_PER_PASS = 15_000_000
+MAX_LEVELS = 1000
+MAX_RESULTS = 1_000_000
+# With fewer paths than this beyond a level, neither it nor its error means much.
+MIN_TAIL_PATHS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Percentiles:
+    """`values` and their standard `errors` have a row per time and a column per level."""
+
+    times: Floats
+    levels: Floats
+    values: Floats
+    errors: Floats
+
+    def table(self, errors: bool = False) -> Table:
+        header: list[str | float] = ["time", *self.levels.tolist()]
+        columns = [self.times, self.values]
+        if errors:
+            header += [f"error_{level:g}" for level in self.levels]
+            columns.append(self.errors)
+        return Table(header, np.column_stack(columns).tolist())
+
+    def to_frame(self, errors: bool = False) -> "pd.DataFrame":
+        return self.table(errors).to_frame()
+
+
+def sorted_quantiles(ordered: Floats, levels: Floats) -> tuple[Floats, Floats]:
+    """Quantiles along the last, sorted axis, as PERCENTILE.INC gives them, and standard errors.
+
+    The error is the binomial error of the level times the slope of the sample's quantiles over
+    two such errors to each side, so it assumes nothing of the distribution.
+    """
+    count = ordered.shape[-1]
+
+    def at(probabilities: Floats) -> Floats:
+        position = probabilities * (count - 1)
+        below = position.astype(np.int64)
+        low, high = ordered[..., below], ordered[..., np.minimum(below + 1, count - 1)]
+        return np.asarray(low + (position - below) * (high - low))
+
+    level_error = np.sqrt(levels * (1 - levels) / count)
+    lower, upper = (levels - 2 * level_error).clip(0), (levels + 2 * level_error).clip(max=1)
+    return at(levels), level_error * (at(upper) - at(lower)) / (upper - lower)
+
+
+def sort_rows(values: Floats) -> Floats:
+    in_slices(lambda begin, end: values[begin:end].sort(), len(values), 4.0 * values.size)
+    return values
+
+
+def _checked_levels(levels: ArrayLike, units: str | None, paths: int) -> Floats:
+    checked = np.atleast_1d(checks.rates("levels", levels, units))
+    if len(checked) > MAX_LEVELS:
+        raise LimitError(f"levels has {len(checked):,} values; the limit is {MAX_LEVELS:,}.")
+    tail = np.minimum(checked, 1 - checked)
+    if (tail <= 0).any():
+        where, level = checks.item("levels", checked, tail <= 0)
+        raise InputError(f"{where} is {checks.show(level)}; it must lie between 0 and 1.")
+    too_thin = tail * paths < MIN_TAIL_PATHS - 1e-6
+    if too_thin.any():
+        where, level = checks.item("levels", checked, too_thin)
+        raise InputError(
+            f"{where} is {checks.show(level)}, which leaves fewer than {MIN_TAIL_PATHS} of the "
+            f"{paths:,} paths in its tail. Raise paths."
+        )
+    return checked
+
+
+def percentiles(
+    model: Model,
+    years: ArrayLike,
+    levels: ArrayLike,
+    *,
+    paths: int = 10_000,
+    seed: int = plan.DEFAULT_SEED,
+    steps_per_year: int = 12,
+    rows_per_year: int = 1,
+    scheme: str | None = None,
+    variable: str | None = None,
+    units: str | None = None,
+) -> Percentiles:
+    """Percentiles of the paths that `simulate` gives, at `levels` such as 0.05.
+
+    `years` is a list of times, or one horizon: then there is a row per year from 0.
+    """
+    steps_per_year = plan.checked_steps_per_year(steps_per_year)
+    run = plan.plan(model, 1 / steps_per_year, scheme, paths, seed)
+    variable = plan.checked_variable(model, variable)
+    probabilities = _checked_levels(levels, units, run.paths)
+    steps = plan.grid_steps(years, steps_per_year, rows_per_year)
+    if len(steps) * len(probabilities) > MAX_RESULTS:
+        raise LimitError(f"years and levels ask for more than {MAX_RESULTS:,} percentiles.")
+
+    distinct, position = np.unique(steps, return_inverse=True)
+    rows = VALUES_PER_PASS // run.paths
+    # Cut from the end, so that the short pass is the one with the fewest steps.
+    passes = np.split(distinct, range(len(distinct) % rows or rows, len(distinct), rows))
+    plan.require_work_within_limit(
+        sum(run.work(kept[-1]) + 4.0 * run.paths * len(kept) for kept in passes),
+        "Lower paths, years, rows_per_year or steps_per_year.",
+    )
+    parts = [
+        sorted_quantiles(sort_rows(run.run(kept, [variable])[0]), probabilities) for kept in passes
+    ]
+    values, errors = (np.concatenate(part)[position] for part in zip(*parts, strict=True))
+    return Percentiles(steps / steps_per_year, probabilities, values, errors)
