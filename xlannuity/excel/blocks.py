@@ -1,0 +1,137 @@
+"""Models as blocks of cells: labels in the first column, values to their right."""
+
+import re
+from dataclasses import MISSING, fields
+from typing import Any
+
+from xlannuity import checks
+from xlannuity.errors import InputError, UnknownNameError, XlannuityError
+from xlannuity.excel.cells import Cell, Cells, describe, require_number
+from xlannuity.excel.results import Report
+from xlannuity.gao import RegimeSwitching
+from xlannuity.presets import PRESET_NAMES, preset
+from xlannuity.rates import CIR, BrennanSchwartz, Vasicek
+from xlannuity.scenarios import CiaBrennanSchwartz, CiaCIR
+from xlannuity.simulation import Model
+
+MODELS: dict[str, Any] = {
+    model.kind: model
+    for model in (Vasicek, CIR, BrennanSchwartz, RegimeSwitching, CiaBrennanSchwartz, CiaCIR)
+}
+# Rows that describe a fit and play no part in the model, besides any `<parameter>_se`.
+FIT_ROWS = ("loglik", "aic", "bic", "npar", "nobs", "note")
+
+_PER_REGIME = ("theta", "sigma", "mu_sigma", "rho", "start")
+_GENERATOR_ROW = re.compile(r"from_[1-9]\d{0,3}")
+
+Rows = dict[str, list[Cell]]
+
+
+def looks_like_model(cells: Cells) -> bool:
+    """Whether cells that might hold rates hold a preset's name or a block instead."""
+    labels = [row[0].lower() for row in cells.rows if isinstance(row[0], str)]
+    if cells.single:
+        return bool(labels) and labels[0] in PRESET_NAMES
+    return bool(labels) and len(cells.rows[0]) > 1 and ("model" in labels or "kappa" in labels)
+
+
+def read_model(cells: Cells) -> Model:
+    if not cells or len(cells.rows[0]) == 1:
+        first = cells.rows[0][0] if cells else None
+        if len(cells.rows) == 1 and isinstance(first, str):
+            return preset(checks.choice(cells.name, first, PRESET_NAMES, UnknownNameError))
+        given = "one column" if len(cells.rows) > 1 else describe(first)
+        raise InputError(
+            f"{cells.name} is {given}; it must be a preset's name or a block of labels and values."
+        )
+    try:
+        return _model_of(_labelled_rows(cells))
+    except XlannuityError as error:
+        raise type(error)(f"In {cells.name}, {error}") from None
+
+
+def _labelled_rows(cells: Cells) -> Rows:
+    rows: Rows = {}
+    for place, (label, *values) in enumerate(cells.rows, 1):
+        while values and values[-1] is None:
+            values.pop()
+        if label is None and not values:
+            continue
+        if not isinstance(label, str):
+            raise InputError(f"row {place} begins with {describe(label)}, not with a label.")
+        if label.lower() in rows:
+            raise InputError(f"the label {checks.show(label)} stands twice.")
+        rows[label.lower()] = values or [None]
+    return rows
+
+
+def _model_of(rows: Rows) -> Model:
+    if "model" not in rows:
+        raise InputError(f"no row is labelled model. Add one that says: {', '.join(MODELS)}.")
+    kind = checks.choice("the row model", rows.pop("model")[0] or "", MODELS)
+    switching = MODELS[kind] is RegimeSwitching
+    labels = [field.name for field in fields(MODELS[kind]) if field.name != "generator"]
+
+    parameters: dict[str, Any] = {}
+    for label, cells in rows.items():
+        stem = label.removesuffix("_se")
+        generator_row = switching and _GENERATOR_ROW.fullmatch(stem)
+        if stem not in labels and not generator_row and label not in FIT_ROWS:
+            known = [*labels, "from_1"] if switching else labels
+            raise InputError(
+                f"the label {checks.show(label)} is not one of a {kind} model. The nearest is "
+                f"{checks.nearest(label, known)}; the labels are {', '.join(known)}."
+            )
+        if generator_row and stem == label or (switching and label in _PER_REGIME):
+            parameters[label] = [
+                require_number(f"{label} (regime {regime})", cell)
+                for regime, cell in enumerate(cells, 1)
+            ]
+        elif label in labels:
+            parameters[label] = _one_number(label, cells)
+
+    required = [field.name for field in fields(MODELS[kind]) if field.default is MISSING]
+    if missing := [label for label in required if label not in parameters]:
+        raise InputError(f"a {kind} model also needs the row(s) {', '.join(missing)}.")
+    if switching:
+        parameters["generator"] = _take_generator(parameters)
+    model: Model = MODELS[kind](**parameters)
+    return model
+
+
+def _one_number(label: str, cells: list[Cell]) -> float:
+    """A parameter that all regimes share may be repeated under each."""
+    values = {require_number(label, cell) for cell in cells}
+    if len(values) > 1:
+        raise InputError(f"{label} has {len(cells)} values, but it takes one.")
+    return values.pop()
+
+
+def _take_generator(parameters: dict[str, Any]) -> list[list[float]]:
+    regimes = len(parameters["theta"])
+    if regimes == 1:
+        parameters.setdefault("from_1", [0.0])
+    generator = []
+    for label in (f"from_{regime}" for regime in range(1, regimes + 1)):
+        row = parameters.pop(label, [])
+        if len(row) != regimes:
+            raise InputError(
+                f"theta has {regimes} value(s), so the generator needs a row {label} with as many; "
+                f"it has {len(row)}."
+            )
+        generator.append(row)
+    if extra := [label for label in parameters if label.startswith("from_")]:
+        raise InputError(f"there is a row {extra[0]}, but theta has {regimes} value(s).")
+    return generator
+
+
+def block_of(model: Any) -> Report:
+    entries = {"model": model.kind}
+    for field in fields(model):
+        value = getattr(model, field.name)
+        if field.name == "generator":
+            if len(value) > 1:
+                entries |= {f"from_{regime}": row for regime, row in enumerate(value, 1)}
+        elif value is not None:
+            entries[field.name] = value
+    return Report(entries)

@@ -1,0 +1,151 @@
+"""Arguments as a sheet gives them, and the rules for reading numbers and text from them."""
+
+import marshal
+import math
+import re
+from dataclasses import dataclass
+from numbers import Real
+
+from xlannuity.checks import show
+from xlannuity.errors import InputError, LimitError
+
+MAX_INPUT_CELLS = 5_000_000
+
+# Text that stands for a number or for a missing one, and so cannot be taken for a header.
+_NOT_A_HEADER = re.compile(
+    r"[\W\d_]*(e[-+]?\d+|bps?|[a-z]{3}(?<=usd|eur|gbp|cad|chf))?\W*"
+    r"|#?n[./ ]?a\.?n?|nil|null|none|missing|tb[acd]|#.*[!?]"
+    r"|(usd|eur|gbp|cad|chf)\W*\d[\W\d]*",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class CellError:
+    """A cell's error: `code` is such as "#VALUE!", and `message` is the reason."""
+
+    code: str
+    message: str = ""
+
+
+Cell = float | str | bool | CellError | None
+Grid = list[list[Cell]]
+
+
+def is_header(cell: Cell) -> bool:
+    return isinstance(cell, str) and not _NOT_A_HEADER.fullmatch(cell[:200])
+
+
+def describe(cell: Cell) -> str:
+    if cell is None:
+        return "blank"
+    return f"the text {show(cell)}" if isinstance(cell, str) else show(cell)
+
+
+def _cell(name: str, value: object) -> Cell:
+    if isinstance(value, str):
+        return str(value).strip() or None
+    if value is None or isinstance(value, bool | CellError):
+        return value
+    if isinstance(value, Real):
+        return float(value) if -math.inf < value < 1.7e308 else CellError("#NUM!")
+    if hasattr(value, "dtype") and hasattr(value, "item"):
+        return _cell(name, value.item())
+    raise InputError(f"{name} holds a {type(value).__name__}, which no cell can hold.")
+
+
+def _raw_rows(value: object) -> list[list[object]]:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        return [[value]]
+    if value and all(isinstance(row, list | tuple) for row in value):
+        return list(value)
+    return [list(value)]
+
+
+class Cells:
+    """One argument: a rectangle of cells with its trailing blank rows and columns cut off."""
+
+    __slots__ = ("across", "error", "name", "rows", "single")
+
+    def __init__(self, name: str, value: object) -> None:
+        self.name = name
+        self.error: CellError | None = None
+        if type(value) is float and math.isfinite(value):
+            self.rows: Grid = [[value]]
+            self.single, self.across = True, False
+            return
+        raw = _raw_rows(value)
+        width = max(map(len, raw))
+        if len(raw) * width > MAX_INPUT_CELLS:
+            raise LimitError(f"{name} has more than the limit of {MAX_INPUT_CELLS:,} cells.")
+        self.single = len(raw) == 1 and width == 1
+        rows = [self._trimmed(row) for row in raw]
+        while rows and not rows[-1]:
+            rows.pop()
+        used = max(map(len, rows), default=0)
+        self.rows = [row + [None] * (used - len(row)) for row in rows]
+        self.across = len(rows) == 1 and used > 1
+
+    def _trimmed(self, raw: list[object]) -> list[Cell]:
+        row = [_cell(self.name, value) for value in raw]
+        while row and row[-1] is None:
+            row.pop()
+        if self.error is None:
+            self.error = next((cell for cell in row if type(cell) is CellError), None)
+        return row
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+    def fingerprint(self) -> bytes:
+        """Equal for equal contents. Unlike a tuple, it tells TRUE from 1."""
+        if self.error is not None:
+            return self.error.code.encode()
+        content = marshal.dumps((self.single, self.rows), 2)
+        if len(content) <= 64:
+            return content
+        from hashlib import blake2b
+
+        return blake2b(content).digest()
+
+    def _only_cell(self, wanted: str) -> Cell:
+        if len(self.rows) > 1 or self.across:
+            raise InputError(f"{self.name} must be {wanted}, not a range of them.")
+        return self.rows[0][0] if self.rows else None
+
+    def text(self) -> str:
+        cell = self._only_cell("one name")
+        if not isinstance(cell, str):
+            raise InputError(f"{self.name} is {describe(cell)}; it must be a name in quotes.")
+        return cell
+
+    def number(self) -> float:
+        return require_number(self.name, self._only_cell("one number"))
+
+    def numbers(self) -> float | list[float]:
+        """A number for one cell. A list for a row or a column, less a header."""
+        if self.single or not self.rows:
+            return self.number()
+        if len(self.rows) > 1 and len(self.rows[0]) > 1:
+            raise InputError(
+                f"{self.name} has {len(self.rows)} rows and {len(self.rows[0])} columns; "
+                "it must be one row or one column."
+            )
+        line = self.rows[0] if self.across else [row[0] for row in self.rows]
+        skipped = int(len(line) > 1 and is_header(line[0]))
+        along = "column" if self.across else "row"
+        return [
+            cell if type(cell) is float else require_number(f"{self.name} ({along} {place})", cell)
+            for place, cell in enumerate(line[skipped:], skipped + 1)
+        ]
+
+
+def require_number(where: str, cell: Cell) -> float:
+    if type(cell) is float:
+        return cell
+    remedy = "A blank is never read as zero." if cell is None else ""
+    if isinstance(cell, str) and not is_header(cell) and re.search(r"\d", cell):
+        remedy = "It is stored as text: enter it again as a number."
+    raise InputError(f"{where} is {describe(cell)}; it must be a number. {remedy}".strip())

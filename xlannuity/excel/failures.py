@@ -1,0 +1,48 @@
+"""The latest failed calls. A cell's error carries no text, so XA_WHY finds the reason here."""
+
+from collections import OrderedDict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from threading import Lock
+
+from xlannuity.excel.cells import CellError, Cells
+
+MAX_FAILURES = 2000
+
+
+@dataclass(frozen=True)
+class Failure:
+    function: str
+    arguments: tuple[bytes, ...]
+    error: CellError
+
+
+_failures: OrderedDict[Failure, None] = OrderedDict()
+_lock = Lock()
+
+
+def record(function: str, arguments: Sequence[Cells], error: CellError) -> None:
+    failure = Failure(function, tuple(cells.fingerprint() for cells in arguments), error)
+    with _lock:
+        _failures.pop(failure, None)
+        _failures[failure] = None
+        if len(_failures) > MAX_FAILURES:
+            _failures.popitem(last=False)
+
+
+def latest() -> list[Failure]:
+    """Newest first."""
+    with _lock:
+        return list(reversed(_failures))
+
+
+def matching(function: str, known_arguments: Mapping[int, object]) -> list[CellError]:
+    """The distinct errors of calls that had these values at these positions, newest first."""
+    wanted = {place: Cells("", value).fingerprint() for place, value in known_arguments.items()}
+    errors = (
+        failure.error
+        for failure in latest()
+        if failure.function == function
+        and all(failure.arguments[place : place + 1] == (mark,) for place, mark in wanted.items())
+    )
+    return list(dict.fromkeys(errors))

@@ -1,0 +1,88 @@
+"""Presets, data, help and the reasons for errors."""
+
+from typing import Annotated
+
+from xlannuity import checks
+from xlannuity.datasets import DATASET_NAMES, dataset_table
+from xlannuity.errors import UnknownNameError
+from xlannuity.excel import failures
+from xlannuity.excel.blocks import block_of
+from xlannuity.excel.cells import Cells
+from xlannuity.excel.options import Options
+from xlannuity.excel.registry import FUNCTIONS, WorksheetFunction, worksheet_function
+from xlannuity.excel.results import Report, Values
+from xlannuity.presets import PRESET_NAMES, preset
+from xlannuity.tables import Table
+from xlannuity.version import VERSION
+
+LISTED_FAILURES = 20
+
+
+@worksheet_function()
+def xa_model(
+    name: Annotated[Cells, f"One of {', '.join(PRESET_NAMES)}."], options: Options
+) -> Report:
+    """A preset model as a block of cells, to read, or to copy and change."""
+    return block_of(preset(name.text()))
+
+
+@worksheet_function()
+def xa_data(
+    name: Annotated[Cells, f"One of {', '.join(DATASET_NAMES)}."], options: Options
+) -> Table:
+    """A data set that ships with xlannuity, with rates as decimals.
+
+    real_rates has the World Bank's real interest rates from 1991 to 2021, in the columns year,
+    US, Italy and India. cia_2013 has the 70 percentile criteria.
+    """
+    return dataset_table(name.text())
+
+
+def help_table(function: WorksheetFunction) -> Table:
+    rows = [("function", function.usage, function.summary)]
+    if function.details:
+        rows.append(("note", "", function.details))
+    rows += [("argument", argument.name, argument.help) for argument in function.arguments]
+    rows += [("option", option.key, option.help) for option in function.options.values()]
+    return Table(("kind", "name", "description"), rows)
+
+
+@worksheet_function(optional=["name"])
+def xa_help(
+    name: Annotated[Cells, 'A function\'s name in quotes, such as "XA_GAO".'], options: Options
+) -> Table:
+    """Lists the functions, or one function's arguments and options."""
+    if not name:
+        rows = [(item.name, item.usage, item.summary) for _, item in sorted(FUNCTIONS.items())]
+        return Table(("function", "usage", "description"), rows)
+    wanted = "XA_" + name.text().upper().removeprefix("XA_")
+    if wanted not in FUNCTIONS:
+        raise UnknownNameError(
+            f"name is {checks.show(name.text())}, which is no function. "
+            f"The nearest is {checks.nearest(wanted, FUNCTIONS)}."
+        )
+    return help_table(FUNCTIONS[wanted])
+
+
+@worksheet_function(optional=["cell"], pure=False)
+def xa_why(cell: Annotated[Cells, "A cell that shows an error."]) -> Values | Table:
+    """The reason for the error in a cell or, with no cell, the latest errors and their reasons."""
+    if cell.error is not None:
+        return Values(
+            cell.error.message
+            or f"No reason is on record for this {cell.error.code}. If it comes from an XA_ "
+            "function, recalculate that cell."
+        )
+    if cell:
+        return Values("There is no error in that cell.")
+    distinct = dict.fromkeys(
+        (failure.function, failure.error.code, failure.error.message)
+        for failure in failures.latest()
+    )
+    return Table(("function", "error", "reason"), list(distinct)[:LISTED_FAILURES])
+
+
+@worksheet_function()
+def xa_version() -> Values:
+    """The version of xlannuity."""
+    return Values(VERSION)

@@ -1,0 +1,124 @@
+"""The `options` argument: text such as "timing=advance; frequency=12", or a two-column range."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from xlannuity import checks
+from xlannuity.errors import InputError, LimitError
+from xlannuity.excel.cells import Cell, Cells, describe
+
+MAX_TEXT = 2000
+
+_NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)\s*(%?)", re.IGNORECASE)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ]\d{3})+")
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+Options = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option's value is checked by the subject that uses it; `read` only gives it a type."""
+
+    key: str
+    read: Callable[[str, Cell], object]
+    help: str
+
+
+@dataclass(frozen=True)
+class Percent:
+    """A number that was written with a percent sign, and so means the same under any `units`."""
+
+    percent: float
+
+
+def parse_number(text: str) -> float | Percent | None:
+    match = _NUMBER.fullmatch(text.replace("\N{MINUS SIGN}", "-"))
+    if match is None:
+        return None
+    value = float(match[1].replace(",", "."))
+    return Percent(value) if match[2] else value
+
+
+def word(key: str, cell: Cell) -> str:
+    if not isinstance(cell, str):
+        raise InputError(f"The option {key} is {describe(cell)}; it must be a word.")
+    return cell.lower()
+
+
+def rate(key: str, cell: Cell) -> float | Percent:
+    value = parse_number(cell) if isinstance(cell, str) else cell
+    if not isinstance(value, float | Percent):
+        raise InputError(f"The option {key} is {describe(cell)}; it must be a number.")
+    return value
+
+
+def count(key: str, cell: Cell) -> float:
+    if isinstance(cell, str) and _GROUPED.fullmatch(cell):
+        digits = re.sub(r"\D", "", cell)
+        raise InputError(
+            f"The option {key} is '{cell}', which reads differently from country to country. "
+            f"Write it without separators, as in {digits}."
+        )
+    value = rate(key, cell)
+    if isinstance(value, Percent):
+        raise InputError(f"The option {key} is {describe(cell)}; it must be a whole number.")
+    return value
+
+
+def flag(key: str, cell: Cell) -> bool:
+    return _FLAGS[checks.choice(key, checks.show(cell).strip("'"), _FLAGS)]
+
+
+def label(key: str, cell: Cell) -> str:
+    return cell.lower() if isinstance(cell, str) else checks.show(cell)
+
+
+GET = Option("get", label, "Gives just this row of a report or block, or this column of a table.")
+
+
+def _text_pairs(text: str) -> Iterator[tuple[Cell, Cell]]:
+    if len(text) > MAX_TEXT:
+        raise LimitError(f"options is longer than the limit of {MAX_TEXT:,} characters.")
+    for part in filter(None, map(str.strip, re.split(r"[;\n]", text))):
+        key, equals, value = part.partition("=")
+        if not equals or "=" in value:
+            raise InputError(
+                f"options has {checks.show(part)}. Write each as key=value, with semicolons "
+                "between them."
+            )
+        yield key.strip(), value.strip() or None
+
+
+def _pairs(cells: Cells) -> Iterator[tuple[Cell, Cell]]:
+    for row in cells.rows:
+        if len(row) == 2:
+            if row != [None, None]:
+                yield row[0], row[1]
+        elif len(row) == 1 and isinstance(row[0], str):
+            yield from _text_pairs(row[0])
+        elif any(cell is not None for cell in row):
+            given = describe(row[0]) if len(row) == 1 else f"a range of {len(row)} columns"
+            raise InputError(
+                f'options is {given}; it must be text such as "key=value; key=value", or two '
+                "columns of keys and values."
+            )
+
+
+def read_options(cells: Cells, known: Mapping[str, Option]) -> Options:
+    options: Options = {}
+    for written, value in _pairs(cells):
+        key = written.lower() if isinstance(written, str) else ""
+        if key not in known:
+            raise InputError(
+                f"options has the unknown key {checks.show(written or '')}. The nearest is "
+                f"{checks.nearest(key, known)}; the keys are {', '.join(known)}."
+            )
+        if key in options:
+            raise InputError(f"options gives {key} twice.")
+        if value is None:
+            raise InputError(f"options gives no value for {key}.")
+        options[key] = known[key].read(key, value)
+    return options

@@ -1,0 +1,73 @@
+"""The one declaration of each worksheet function, from which every host and the help are made."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar, get_args
+
+from xlannuity.excel.options import GET, Option
+from xlannuity.excel.results import Result
+
+Compute = TypeVar("Compute", bound=Callable[..., Result])
+
+OPTIONS_HELP = 'Text such as "key=value; key=value", or two columns of keys and values.'
+
+
+@dataclass(frozen=True)
+class Argument:
+    name: str
+    help: str
+    optional: bool
+
+
+@dataclass(frozen=True)
+class WorksheetFunction:
+    name: str
+    summary: str
+    details: str
+    arguments: tuple[Argument, ...]
+    options: Mapping[str, Option]
+    compute: Callable[..., Result]
+    # False for a function that reports on the session: it is given errors and is never cached.
+    pure: bool
+
+    @property
+    def usage(self) -> str:
+        names = (f"[{item.name}]" if item.optional else item.name for item in self.arguments)
+        return f"{self.name}({', '.join(names)})"
+
+
+FUNCTIONS: dict[str, WorksheetFunction] = {}
+
+
+def worksheet_function(
+    *options: Option, optional: Sequence[str] = (), pure: bool = True
+) -> Callable[[Compute], Compute]:
+    """Registers `xa_name(argument: Annotated[Cells, help], ..., options: Options)` as XA_NAME.
+
+    The docstring's first paragraph is the summary that function wizards show.
+    """
+
+    def register(compute: Compute) -> Compute:
+        hints = {name: hint for name, hint in compute.__annotations__.items() if name != "return"}
+        known = {option.key: option for option in (*options, GET)} if "options" in hints else {}
+        arguments = tuple(
+            Argument(name, f"{OPTIONS_HELP} Keys: {', '.join(known)}.", optional=True)
+            if name == "options"
+            else Argument(name, get_args(hint)[1], name in optional)
+            for name, hint in hints.items()
+        )
+        summary, _, details = inspect.cleandoc(compute.__doc__ or "").partition("\n\n")
+        name = compute.__name__.upper()
+        FUNCTIONS[name] = WorksheetFunction(
+            name,
+            " ".join(summary.split()),
+            " ".join(details.split()),
+            arguments,
+            known,
+            compute,
+            pure,
+        )
+        return compute
+
+    return register

@@ -1,0 +1,94 @@
+"""What a function gives back, and how that is laid out in cells."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlannuity import checks
+from xlannuity.errors import InputError
+from xlannuity.excel.cells import Grid
+from xlannuity.excel.options import Percent, parse_number
+from xlannuity.tables import Entry, Table
+
+MAX_OUTPUT_CELLS = 2_000_000
+MAX_COLUMNS = 16_384
+
+
+@dataclass(frozen=True)
+class Values:
+    """A number, some text, or a vector that runs the same way as the range it came from."""
+
+    values: Any
+    across: bool = False
+
+
+@dataclass(frozen=True)
+class Report:
+    """Labels with their values to the right. A model block is one too.
+
+    `across` is the direction of a row picked with `get`, and `shown` is picked when none is.
+    """
+
+    entries: Mapping[str, Any]
+    across: bool = True
+    shown: str | None = None
+
+
+Result = Values | Report | Table
+
+
+def _line(values: Any) -> Sequence[Entry]:
+    if isinstance(values, np.ndarray):
+        return list(values.tolist())
+    return values if isinstance(values, list | tuple) else [values]
+
+
+def _vector(values: Any, across: bool) -> Sequence[Sequence[Entry]]:
+    line = _line(values)
+    return [line] if across else [[value] for value in line]
+
+
+def _column(table: Table, get: str) -> int:
+    labels = [name.lower() if isinstance(name, str) else checks.show(name) for name in table.header]
+    number = parse_number(get)
+    if number is not None:
+        get = checks.show(number.percent / 100 if isinstance(number, Percent) else number)
+    if get not in labels:
+        listed = ", ".join(labels[:12]) + (", ..." if len(labels) > 12 else "")
+        raise InputError(f"get is {checks.show(get)}; the columns are {listed}.")
+    return labels.index(get)
+
+
+def _rows(result: Result, get: str | None) -> Sequence[Sequence[Entry]]:
+    if isinstance(result, Values):
+        if get is not None:
+            raise InputError("get picks from a report or a table, but this result has no labels.")
+        return _vector(result.values, result.across)
+    if isinstance(result, Table):
+        if get is None:
+            return [result.header, *result.rows]
+        column = _column(result, get)
+        return [[row[column]] for row in result.rows]
+    get = get or result.shown
+    if get is None:
+        return [[label, *_line(values)] for label, values in result.entries.items()]
+    return _vector(result.entries[checks.choice("get", get, result.entries)], result.across)
+
+
+def lay_out(result: Result, get: str | None) -> Grid:
+    """A fresh rectangle. An entry that does not apply is empty text, which a sheet shows blank."""
+    rows = _rows(result, get) or [[None]]
+    width = max(map(len, rows))
+    return [
+        ["" if entry is None else entry for entry in row] + [""] * (width - len(row))
+        for row in rows
+    ]
+
+
+def cell_count(result: Result) -> int:
+    if isinstance(result, Table):
+        return len(result.header) * (len(result.rows) + 1)
+    parts = [result.values] if isinstance(result, Values) else result.entries.values()
+    return sum(getattr(part, "size", 1) for part in parts)

@@ -1,0 +1,133 @@
+"""The worksheet functions as an ordinary xlwings UDF module, for xlwings' Import Functions.
+
+xlwings' own conversions would turn #N/A into a blank and a row into a column, so ranges are read
+as they are and everything else is left to `call`.
+"""
+
+import inspect
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import xlwings as xw
+from xlwings.conversion import Accessor, Pipeline
+
+from xlannuity.excel.calling import call
+from xlannuity.excel.cells import CellError, Grid
+from xlannuity.excel.failures import MAX_FAILURES
+from xlannuity.excel.functions import FUNCTIONS
+from xlannuity.excel.registry import WorksheetFunction
+
+# A cell's error reaches Python as this base plus its xlErr number; a cell's number is a float.
+_ERROR_BASE = 0x800A0000 - 2**32
+_ERROR_CODES = {
+    2000: "#NULL!",
+    2007: "#DIV/0!",
+    2015: "#VALUE!",
+    2023: "#REF!",
+    2029: "#NAME?",
+    2036: "#NUM!",
+    2042: "#N/A",
+    2045: "#SPILL!",
+    2050: "#CALC!",
+}
+# Longer text inside an array turns the whole result into an error.
+_MAX_ARRAY_TEXT = 255
+
+_reasons: OrderedDict[str, CellError] = OrderedDict()
+
+
+class _Given(NamedTuple):
+    """An argument's value, or the COM range that holds it."""
+
+    value: Any
+    cells: Any
+
+
+class _Untouched(Accessor):
+    @classmethod
+    def reader(cls, options: Any) -> Any:
+        def keep(context: Any) -> None:
+            context.value = _Given(context.value, None if context.range is None else context.range.api)
+
+        return Pipeline([keep])
+
+
+def _with_errors(value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return [_with_errors(item) for item in value]
+    if type(value) is int and 0 <= value - _ERROR_BASE <= 0xFFFF:
+        return CellError(_ERROR_CODES.get(value - _ERROR_BASE, "#VALUE!"))
+    return value
+
+
+def _address(cells: Any) -> str:
+    sheet = cells.Worksheet
+    return f"[{sheet.Parent.Name}]{sheet.Name}!R{cells.Row}C{cells.Column}"
+
+
+def _argument(given: Any) -> Any:
+    value, cells = given if isinstance(given, _Given) else (given, None)
+    # Value2, because Value rounds a cell formatted as currency to four places.
+    value = _with_errors(value if cells is None else cells.Value2)
+    corner = value[0][0] if cells is not None and isinstance(value, list) else value
+    if cells is not None and isinstance(corner, CellError) and cells.HasFormula is not False:
+        return _reasons.get(_address(cells), value)
+    return value
+
+
+def _remember(caller: _Given | None, error: CellError | None) -> None:
+    if caller is None or caller.cells is None or not (error or _reasons):
+        return
+    address = _address(caller.cells)
+    _reasons.pop(address, None)
+    if error:
+        _reasons[address] = error
+        if len(_reasons) > MAX_FAILURES:
+            _reasons.popitem(last=False)
+
+
+def _for_excel(rows: Grid) -> list[list[Any]]:
+    if isinstance(rows[0][0], CellError):
+        import pythoncom
+
+        # The one error value that pywin32 can send. An exception would arrive as text.
+        return [[pythoncom.ArgNotFound]]
+    if len(rows) == len(rows[0]) == 1:
+        return rows
+    return [[_shortened(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _MAX_ARRAY_TEXT else text[: _MAX_ARRAY_TEXT - 3] + "..."
+
+
+def _udf(function: WorksheetFunction) -> Callable[..., Any]:
+    count = len(function.arguments)
+
+    def udf(*given: Any) -> Any:
+        rows = call(function.name, *map(_argument, given[:count]))
+        first = rows[0][0]
+        _remember(next(iter(given[count:]), None), first if isinstance(first, CellError) else None)
+        return _for_excel(rows)
+
+    kind, required = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
+    parameters = [
+        inspect.Parameter(argument.name, kind, default=None if argument.optional else required)
+        for argument in function.arguments
+    ]
+    parameters.append(inspect.Parameter("calling_cell", kind, default=None))
+    udf.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    udf.__name__ = udf.__qualname__ = function.name
+    udf.__doc__ = function.summary
+    udf.__annotations__ = {}
+
+    xw.func(udf, category="xlannuity", call_in_wizard=False)
+    xw.ret("raw")(udf)
+    xw.arg("calling_cell", _Untouched, vba="Application.Caller")(udf)
+    for argument in function.arguments:
+        xw.arg(argument.name, _Untouched, doc=argument.help)(udf)
+    return udf
+
+
+globals().update({name: _udf(function) for name, function in FUNCTIONS.items()})
