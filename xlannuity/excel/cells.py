@@ -81,6 +81,9 @@ class Cells:
         if len(raw) * width > MAX_INPUT_CELLS:
             raise LimitError(f"{name} has more than the limit of {MAX_INPUT_CELLS:,} cells.")
         self.single = len(raw) == 1 and width == 1
+        # A whole column ends in a million blanks, which are not worth a look each.
+        while raw and raw[-1] in ([None], (None,)):
+            raw.pop()
         rows = [self._trimmed(row) for row in raw]
         while rows and not rows[-1]:
             rows.pop()

@@ -48,7 +48,9 @@ class _Untouched(Accessor):
     @classmethod
     def reader(cls, options: Any) -> Any:
         def keep(context: Any) -> None:
-            context.value = _Given(context.value, None if context.range is None else context.range.api)
+            context.value = _Given(
+                context.value, None if context.range is None else context.range.api
+            )
 
         return Pipeline([keep])
 

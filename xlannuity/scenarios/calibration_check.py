@@ -123,7 +123,9 @@ def _sample(
         run = plan.plan(started, 1 / steps_per_year, scheme, paths, seed)
         results = run.run(plan.grid_steps(times, steps_per_year, 1), model.variables)
         for rate, rows in zip(rates, results, strict=True):
-            samples.update(((start, rate, time), row) for time, row in zip(times, rows, strict=True))
+            samples.update(
+                ((start, rate, time), row) for time, row in zip(times, rows, strict=True)
+            )
     return samples
 
 

@@ -72,4 +72,6 @@ def xa_percentiles(
     """Percentiles of a model's paths, for a fan chart: a row per year and a column per level."""
     settings = dict(options)
     errors = settings.pop("errors", False)
-    return percentiles(read_model(model), years.numbers(), levels.numbers(), **settings).table(errors)
+    return percentiles(read_model(model), years.numbers(), levels.numbers(), **settings).table(
+        errors
+    )

@@ -1,0 +1,25 @@
+"""What some tests need from outside. Without it they skip, but in CI they fail."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+PROJECT = Path(__file__).parents[2]
+
+
+def need(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{what} is missing")
+
+
+def shared_data(relative):
+    path = PROJECT.parent / "shared" / "data" / relative
+    need(path.exists(), f"../shared/data/{relative}")
+    return path
+
+
+def reference_value(identifier):
+    values = json.loads(shared_data("reference_values.json").read_text())["values"]
+    return next(value for value in values if value["id"] == identifier)

@@ -1,0 +1,3 @@
+from xlannuity.cli import main
+
+main()

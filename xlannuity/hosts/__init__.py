@@ -1,0 +1,1 @@
+"""Spreadsheet programs that run the worksheet functions."""

@@ -1,0 +1,1 @@
+"""The LibreOffice Calc extension: built from the registry, and installed with unopkg."""

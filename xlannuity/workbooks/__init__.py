@@ -1,0 +1,1 @@
+"""Workbooks with live formulas and their computed values, written without a spreadsheet."""

@@ -1,0 +1,173 @@
+"""Writes sheets whose XA_ formulas are saved with the values that `call` gives them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from io import BytesIO
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range, xl_range_abs
+
+from xlannuity.errors import XlannuityError
+from xlannuity.excel import CellError, call
+from xlannuity.excel.cells import Grid
+
+INK = "#1F3864"
+_STYLES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "title": {"bold": True, "font_size": 16, "font_color": INK},
+    "heading": {"bold": True, "font_size": 12, "font_color": INK},
+    "note": {"font_color": "#595959"},
+    "header": {"bold": True, "font_color": "white", "bg_color": INK},
+    "input": {
+        "font_color": "#0000C0",
+        "bg_color": "#FFF9E5",
+        "border": 1,
+        "border_color": "#D9D9D9",
+    },
+}
+_STATUS_COLOURS = {
+    "pass": ("#006100", "#C6EFCE"),
+    "borderline": ("#7F6000", "#FFEB9C"),
+    "justify": ("#7F6000", "#FFEB9C"),
+    "fail": ("#9C0006", "#FFC7CE"),
+}
+# In place of a number format, for a column of words.
+WORDS = "words"
+
+
+@dataclass(frozen=True)
+class Area:
+    """Cells on a sheet, and what they hold."""
+
+    sheet: str
+    top: int
+    left: int
+    values: Grid
+
+    @property
+    def corners(self) -> tuple[int, int, int, int]:
+        bottom, right = self.top + len(self.values) - 1, self.left + len(self.values[0]) - 1
+        return self.top, self.left, bottom, right
+
+    @property
+    def reference(self) -> str:
+        return f"{quote_sheetname(self.sheet)}!{xl_range_abs(*self.corners)}"
+
+    def column(self, index: int, skip: int = 0) -> "Area":
+        values = [[row[index]] for row in self.values[skip:]]
+        return Area(self.sheet, self.top + skip, self.left + index, values)
+
+    def cell(self, row: int, column: int) -> "Area":
+        return Area(self.sheet, self.top + row, self.left + column, [[self.values[row][column]]])
+
+
+class Book:
+    def __init__(self, title: str) -> None:
+        self._buffer = BytesIO()
+        self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self.workbook.set_properties({"title": title})
+
+    def format(self, style: str, number_format: str | None = None) -> Any:
+        """XlsxWriter merges equal formats when it saves."""
+        properties = dict(_STYLES[style])
+        if number_format == WORDS:
+            properties |= {"align": "left", "indent": 1}
+        elif number_format is not None:
+            properties |= {"align": "right", "num_format": number_format}
+        return self.workbook.add_format(properties)
+
+    def to_bytes(self) -> bytes:
+        self.workbook.close()
+        return self._buffer.getvalue()
+
+
+class Sheet:
+    """`formats` has a number format for each column, and its last serves for the rest."""
+
+    def __init__(self, book: Book, name: str, title: str, widths: Sequence[float]) -> None:
+        self._book, self.name = book, name
+        self.worksheet = book.workbook.add_worksheet(name)
+        self.worksheet.hide_gridlines(2)
+        self.worksheet.set_landscape()
+        self.worksheet.fit_to_pages(1, 0)
+        for column, width in enumerate(widths):
+            self.worksheet.set_column(column, column, width)
+        self.text("A1", title, "title")
+
+    def text(self, cell: str, text: str, style: str = "note") -> None:
+        self.worksheet.write_string(cell, text, self._book.format(style))
+
+    def table(self, cell: str, values: Grid, formats: Sequence[str], style: str = "plain") -> Area:
+        area = Area(self.name, *xl_cell_to_rowcol(cell), values)
+        self._fill(area, formats, style)
+        return area
+
+    def formula(
+        self,
+        cell: str,
+        function: str,
+        arguments: Sequence[Area | str | float],
+        formats: Sequence[str],
+        header: bool = False,
+    ) -> Area:
+        """Writes an array formula over the whole result, since nothing spills in Calc."""
+        rows = call(function, *(arg.values if isinstance(arg, Area) else arg for arg in arguments))
+        if isinstance(rows[0][0], CellError):
+            raise XlannuityError(f"{function} in {self.name}!{cell}: {rows[0][0].message}")
+        area = Area(self.name, *xl_cell_to_rowcol(cell), rows)
+        self.worksheet.write_dynamic_array_formula(
+            *area.corners,
+            f"={function}({','.join(map(self._spelt, arguments))})",
+            self._book.format("header" if header else "plain", formats[0]),
+            rows[0][0],
+        )
+        self._fill(area, formats, "plain", header, keep_corner=True)
+        return area
+
+    def count(self, cell: str, column: Area, word: Area) -> Area:
+        total = column.values.count(word.values[0])
+        # Not COUNTIF: Calc 7.4 matches an extension's text only once it is joined to "".
+        formula = f'=SUMPRODUCT(--({self._spelt(column)}&""={self._spelt(word)}))'
+        self.worksheet.write_formula(cell, formula, self._book.format("plain", "0"), total)
+        return Area(self.name, *xl_cell_to_rowcol(cell), [[total]])
+
+    def choices(self, area: Area, words: Sequence[str]) -> None:
+        self.worksheet.data_validation(*area.corners, {"validate": "list", "source": list(words)})
+
+    def colour_statuses(self, area: Area) -> None:
+        for status, (ink, paper) in _STATUS_COLOURS.items():
+            colours = self._book.workbook.add_format({"font_color": ink, "bg_color": paper})
+            rule = {"type": "cell", "criteria": "==", "value": f'"{status}"', "format": colours}
+            self.worksheet.conditional_format(*area.corners, rule)
+
+    def _spelt(self, argument: Area | str | float) -> str:
+        if isinstance(argument, int | float):
+            return repr(argument)
+        if isinstance(argument, str):
+            return '"' + argument.replace('"', '""') + '"'
+        return (
+            str(xl_range(*argument.corners)) if argument.sheet == self.name else argument.reference
+        )
+
+    def _fill(
+        self,
+        area: Area,
+        formats: Sequence[str],
+        style: str,
+        header: bool = False,
+        keep_corner: bool = False,
+    ) -> None:
+        for down, row in enumerate(area.values):
+            for across, value in enumerate(row):
+                if keep_corner and down == across == 0:
+                    continue
+                number_format = formats[min(across, len(formats) - 1)]
+                look = self._book.format("header" if header and down == 0 else style, number_format)
+                place = (area.top + down, area.left + across)
+                if value in ("", None):
+                    self.worksheet.write_blank(*place, None, look)
+                elif isinstance(value, str):
+                    self.worksheet.write_string(*place, value, look)
+                else:
+                    self.worksheet.write_number(*place, value, look)
