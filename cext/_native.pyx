@@ -43,7 +43,7 @@ cdef class Kernels:
         self,
         str form,
         const double[::1] coefficients,
-        (double, double) start,
+        tuple start,
         const double[:, ::1] regime_rows,
         const double[:, ::1] regime_laws,
         uint64_t seed,

@@ -49,9 +49,14 @@ XA_INLINE double uniform_of(uint64_t word) {
 
 XA_INLINE double next_uniform(generators *g, int lane) { return uniform_of(next_word(g, lane)); }
 
+XA_INLINE double next_squared_radius(generators *g, int lane) {
+    return -2.0 * vector_log(next_uniform(g, lane));
+}
+
 /* Box-Muller. The angle covers a quarter circle; two spare bits choose which quarter. */
-XA_INLINE void normal_pair(generators *g, int lane, double *first, double *second) {
-    const double radius = sqrt(-2.0 * vector_log(next_uniform(g, lane)));
+XA_INLINE void normal_pair(generators *g, int lane, double squared_radius, double *first,
+                           double *second) {
+    const double radius = vector_sqrt(squared_radius);
     const uint64_t word = next_word(g, lane);
     const double angle = (uniform_of(word) - 0.5) * 1.5707963267948966;
     const uint64_t along = bits_of(vector_cos(angle)) ^ word >> 1 << 63;
@@ -61,8 +66,10 @@ XA_INLINE void normal_pair(generators *g, int lane, double *first, double *secon
     *second = radius * double_of(across ^ swap);
 }
 
+/* Two short loops keep more lanes in flight than one long one. */
 static void draw_normal_pairs(generators *g) {
-    EACH_LANE(lane) normal_pair(g, lane, &g->normals[0][lane], &g->normals[1][lane]);
+    EACH_LANE(i) g->normals[0][i] = next_squared_radius(g, i);
+    EACH_LANE(i) normal_pair(g, i, g->normals[0][i], &g->normals[0][i], &g->normals[1][i]);
 }
 
 /* A normal for each lane, good until the next call. */
@@ -88,7 +95,7 @@ static void draw_gammas(generators *g, double shape, double *__restrict out) {
     EACH_LANE(lane) {
         while (out[lane] <= 0.0) {
             double normal, unused;
-            normal_pair(g, lane, &normal, &unused);
+            normal_pair(g, lane, next_squared_radius(g, lane), &normal, &unused);
             out[lane] = gamma_trial(d, spread, normal, next_uniform(g, lane));
         }
     }

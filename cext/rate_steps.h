@@ -22,7 +22,7 @@ static void step_square_root_euler(generators *g, const double *p, double *__res
     const double pull = p[0], speed = p[1], volatility = p[2];
     const double *z = next_normals(g);
     EACH_LANE(i) {
-        shadow[i] += pull - speed * rate[i] + volatility * sqrt(rate[i]) * z[i];
+        shadow[i] += pull - speed * rate[i] + volatility * vector_sqrt(rate[i]) * z[i];
         rate[i] = positive_part(shadow[i]);
     }
 }
@@ -36,9 +36,9 @@ static void step_square_root_exact(generators *g, const double *p, double *__res
     draw_gammas(g, shape, gammas);
     EACH_LANE(i) {
         double z1, z2;
-        normal_pair(g, i, &z1, &z2);
+        normal_pair(g, i, next_squared_radius(g, i), &z1, &z2);
         const double left = decay * rate[i] + 2.0 * scale * vector_log(next_uniform(g, i));
-        const double shifted = root_scale * z1 + sqrt(positive_part(left));
+        const double shifted = root_scale * z1 + vector_sqrt(positive_part(left));
         const double noncentral = shifted * shifted + scale * z2 * z2;
         rate[i] = 2.0 * scale * gammas[i] + (left > 0.0 ? noncentral : 0.0);
     }
@@ -63,7 +63,7 @@ static void step_pair_square_root(generators *g, const double *p, double *__rest
     draw_normal_pairs(g);
     EACH_LANE(i) {
         const double z = g->normals[0][i], short_shock = shared * z + own * g->normals[1][i];
-        const double root = sqrt(positive_part(long_rate[i]));
+        const double root = vector_sqrt(positive_part(long_rate[i]));
         const double move = long_pull - long_speed * long_rate[i] + long_volatility * root * z;
         short_rate[i] += short_speed * (long_rate[i] - spread - short_rate[i]) + beta * move
                          + root * short_shock;

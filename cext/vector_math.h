@@ -26,6 +26,22 @@ XA_INLINE double double_of(uint64_t bits) {
 
 XA_INLINE double positive_part(double x) { return x < 0.0 ? 0.0 : x; }
 
+/* For x from 0 up. With eight lanes, Newton's method on 1/sqrt(x) outruns the divider. */
+XA_INLINE double vector_sqrt(double x) {
+#ifdef XA_NEWTON_SQRT
+    double inverse = double_of(0x5fe6eb50c7b537a9u - (bits_of(x) >> 1));
+    double root = x * inverse, half_inverse = 0.5 * inverse;
+    for (int round = 0; round < 4; round++) {
+        const double gap = 0.5 - root * half_inverse;
+        root += root * gap;
+        half_inverse += half_inverse * gap;
+    }
+    return root;
+#else
+    return sqrt(x);
+#endif
+}
+
 /* For positive, normal x. */
 XA_INLINE double vector_log(double x) {
     const uint64_t root_half_bits = 0x3fe6a09e667f3bcdu, two_52_bits = 0x4330000000000000u;
