@@ -1,0 +1,42 @@
+"""Short ways to call worksheet functions."""
+
+from dataclasses import asdict
+
+from xlannuity.excel import CellError, call
+
+
+def column(values):
+    return [[value] for value in values]
+
+
+def rows_of(name, *args):
+    rows = call(name, *args)
+    assert not isinstance(rows[0][0], CellError), rows[0][0]
+    return rows
+
+
+def value_of(name, *args):
+    ((value,),) = rows_of(name, *args)
+    return value
+
+
+def column_of(name, *args):
+    return [value for (value,) in rows_of(name, *args)]
+
+
+def error_of(name, *args):
+    ((error,),) = call(name, *args)
+    assert isinstance(error, CellError), error
+    return error
+
+
+def typed_block(model, **changes):
+    """A block as a user would type it. A change to None leaves that row out."""
+    entries = {"model": model.kind} | asdict(model)
+    for regime, row in enumerate(entries.pop("generator", ()), 1):
+        entries[f"from_{regime}"] = row
+    return [
+        [label, *(value if isinstance(value, list | tuple) else [value])]
+        for label, value in (entries | changes).items()
+        if value is not None
+    ]
