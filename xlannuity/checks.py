@@ -37,11 +37,19 @@ def item(name: str, values: NDArray[Any], faulty: NDArray[np.bool_]) -> tuple[st
     return name, values[index]
 
 
+def as_float(value: Real) -> float:
+    """Infinite, not an exception, for an integer that no float can hold."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     if type(value) is not float:
         if isinstance(value, bool) or not isinstance(value, Real):
             raise InputError(f"{name} must be a number, not {show(value)}.")
-        value = float(value) if -1e308 < value < 1e308 else math.nan
+        value = as_float(value)
     if not math.isfinite(value):
         raise InputError(f"{name} is missing or not a finite number.")
     if not low <= value <= high:

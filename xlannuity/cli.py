@@ -81,8 +81,8 @@ def install(calc: Calc = False) -> None:
     users = "all users" if calc_extension.for_all_users() else "this user"
     print(f"Installed the Calc extension for {users}; it runs {sys.executable}. Restart Calc.")
     print(
-        "Two habits of Calc can mislead: it passes a lone blank cell as 0, and version 7.4 does not "
-        'match text in a result (COUNTIF, VLOOKUP, =) unless you join it to "" first.'
+        "Two habits of Calc can mislead: it passes a lone blank cell as 0, and version 7.4 does "
+        'not match text in a result (COUNTIF, VLOOKUP, =) unless you join it to "" first.'
     )
 
 

@@ -30,9 +30,12 @@ def office_environment(home):
     }
 
 
-def xlannuity(environment, *arguments, python=sys.executable):
+def xlannuity(environment, *arguments, as_interpreter=sys.executable):
+    start = (
+        f"import sys, xlannuity.cli; sys.executable = {str(as_interpreter)!r}; xlannuity.cli.main()"
+    )
     done = subprocess.run(
-        [python, "-m", "xlannuity", *arguments],
+        [sys.executable, "-c", start, *arguments],
         env=environment,
         cwd=environment["HOME"],
         capture_output=True,

@@ -2,6 +2,8 @@
 
 from dataclasses import asdict
 
+import pytest
+
 from xlannuity.excel import CellError, call
 
 
@@ -30,7 +32,13 @@ def error_of(name, *args):
     return error
 
 
-def typed_block(model, **changes):
+def assert_same_cells(found, expected):
+    for found_row, row in zip(found, expected, strict=True):
+        close = [cell if isinstance(cell, str) else pytest.approx(cell, rel=1e-8) for cell in row]
+        assert list(found_row) == close
+
+
+def typed_block(model, /, **changes):
     """A block as a user would type it. A change to None leaves that row out."""
     entries = {"model": model.kind} | asdict(model)
     for regime, row in enumerate(entries.pop("generator", ()), 1):

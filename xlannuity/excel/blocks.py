@@ -82,7 +82,7 @@ def _model_of(rows: Rows) -> Model:
                 f"the label {checks.show(label)} is not one of a {kind} model. The nearest is "
                 f"{checks.nearest(label, known)}; the labels are {', '.join(known)}."
             )
-        if generator_row and stem == label or (switching and label in _PER_REGIME):
+        if (generator_row and stem == label) or (switching and label in _PER_REGIME):
             parameters[label] = [
                 require_number(f"{label} (regime {regime})", cell)
                 for regime, cell in enumerate(cells, 1)

@@ -6,17 +6,18 @@ import re
 from dataclasses import dataclass
 from numbers import Real
 
-from xlannuity.checks import show
+from xlannuity.checks import as_float, show
 from xlannuity.errors import InputError, LimitError
 
 MAX_INPUT_CELLS = 5_000_000
 
 # Text that stands for a number or for a missing one, and so cannot be taken for a header.
+_CURRENCY = "usd|eur|gbp|cad|chf"
 _NOT_A_HEADER = re.compile(
-    r"[\W\d_]*(e[-+]?\d+|bps?|[a-z]{3}(?<=usd|eur|gbp|cad|chf))?\W*"
-    r"|#?n[./ ]?a\.?n?|nil|null|none|missing|tb[acd]|#.*[!?]"
-    r"|(usd|eur|gbp|cad|chf)\W*\d[\W\d]*",
-    re.IGNORECASE,
+    rf"""[\W\d_]*                                                  # 0.05, (100), -
+    | ({_CURRENCY})?\W*\d[\W\d]*(e[-+]?\d+|bps?|k|{_CURRENCY})?\W*  # 1e-2, 25bp, USD 100
+    | \#?n[./ ]?a\.?n? | nil | null | none | missing | tb[acd] | \#.*[!?]""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 
@@ -48,7 +49,8 @@ def _cell(name: str, value: object) -> Cell:
     if value is None or isinstance(value, bool | CellError):
         return value
     if isinstance(value, Real):
-        return float(value) if -math.inf < value < 1.7e308 else CellError("#NUM!")
+        number = as_float(value)
+        return number if math.isfinite(number) else CellError("#NUM!")
     if hasattr(value, "dtype") and hasattr(value, "item"):
         return _cell(name, value.item())
     raise InputError(f"{name} holds a {type(value).__name__}, which no cell can hold.")

@@ -82,7 +82,7 @@ def lay_out(result: Result, get: str | None) -> Grid:
     rows = _rows(result, get) or [[None]]
     width = max(map(len, rows))
     return [
-        ["" if entry is None else entry for entry in row] + [""] * (width - len(row))
+        [*("" if entry is None else entry for entry in row), *[""] * (width - len(row))]
         for row in rows
     ]
 

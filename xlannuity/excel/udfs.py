@@ -124,12 +124,12 @@ def _udf(function: WorksheetFunction) -> Callable[..., Any]:
     udf.__doc__ = function.summary
     udf.__annotations__ = {}
 
-    xw.func(udf, category="xlannuity", call_in_wizard=False)
     xw.ret("raw")(udf)
     xw.arg("calling_cell", _Untouched, vba="Application.Caller")(udf)
     for argument in function.arguments:
         xw.arg(argument.name, _Untouched, doc=argument.help)(udf)
-    return udf
+    # Last, because the other decorators put these two settings back to their defaults.
+    return xw.func(category="xlannuity", call_in_wizard=False)(udf)
 
 
 globals().update({name: _udf(function) for name, function in FUNCTIONS.items()})

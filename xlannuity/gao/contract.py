@@ -26,7 +26,7 @@ class Contracts:
 
     def payment_times(self, payments: int) -> Floats:
         """In years from the term."""
-        return np.arange(payments) + float(self.first_payment)
+        return np.arange(self.first_payment, self.first_payment + payments, dtype=np.float64)
 
 
 def contracts(

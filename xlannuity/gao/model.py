@@ -83,7 +83,7 @@ class RegimeSwitching(Model):
     def start_law(self) -> Floats:
         if self.start is None:
             return chain.stationary_law(np.array(self.generator))
-        return np.array(self.start) / math.fsum(self.start)
+        return np.asarray(np.divide(self.start, math.fsum(self.start)))
 
     def dynamics(self, dt: float, scheme: str) -> Dynamics:
         moves = np.array(self.generator)

@@ -1,6 +1,5 @@
 """Interest bases: anything that gives a discount factor for a time."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -11,6 +10,7 @@ from xlannuity import checks
 from xlannuity.checks import Floats
 from xlannuity.errors import InputError
 from xlannuity.kernels import discounting
+from xlannuity.simulation import Model
 
 METHODS = ("portfolio", "spot")
 
@@ -33,7 +33,7 @@ class FlatRate(Interest):
     rate: float
 
     def discount_factors(self, times: Floats) -> Floats:
-        return np.exp(times * -math.log1p(self.rate))
+        return np.power(1 + self.rate, -times)
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def as_interest(
         if units is not None and checks.choice("units", units, checks.UNITS) == "percent":
             raise InputError("units=percent is for rates; interest is a model, always in decimals.")
         return interest
-    if hasattr(interest, "kind") and hasattr(interest, "variables"):
+    if isinstance(interest, Model):
         raise InputError(
             f"interest is a {interest.kind} model, which has no formula for its discount "
             "factors. Use a rate, yearly rates, or a vasicek or cir model."

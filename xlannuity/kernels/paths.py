@@ -43,6 +43,8 @@ def simulate(
     """For each variable, a row per kept step (ascending) and a column per path."""
     kernels = active_kernels()
     coefficients = np.array(dynamics.coefficients, dtype=np.float64)
+    # NumPy 1 on Windows makes 32-bit integers by default.
+    kept_steps = np.ascontiguousarray(kept_steps, dtype=np.int64)
     kept = {variable: np.empty((len(kept_steps), paths)) for variable in variables}
     outputs = [kept.get(variable) for variable in range(max(variables) + 1)]
 

@@ -59,7 +59,7 @@ def grid_steps(years: ArrayLike, steps_per_year: int, rows_per_year: int) -> NDA
         )
     if steps.ndim:
         return steps
-    return np.append(np.arange(0, steps, steps_per_year // rows_per_year), steps)
+    return np.append(np.arange(0, int(steps), steps_per_year // rows_per_year), steps)
 
 
 @dataclass(frozen=True)

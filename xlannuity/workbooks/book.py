@@ -99,7 +99,7 @@ class Sheet:
         self.worksheet.write_string(cell, text, self._book.format(style))
 
     def table(self, cell: str, values: Grid, formats: Sequence[str], style: str = "plain") -> Area:
-        area = Area(self.name, *xl_cell_to_rowcol(cell), values)
+        area = self._area(cell, values)
         self._fill(area, formats, style)
         return area
 
@@ -115,7 +115,7 @@ class Sheet:
         rows = call(function, *(arg.values if isinstance(arg, Area) else arg for arg in arguments))
         if isinstance(rows[0][0], CellError):
             raise XlannuityError(f"{function} in {self.name}!{cell}: {rows[0][0].message}")
-        area = Area(self.name, *xl_cell_to_rowcol(cell), rows)
+        area = self._area(cell, rows)
         self.worksheet.write_dynamic_array_formula(
             *area.corners,
             f"={function}({','.join(map(self._spelt, arguments))})",
@@ -130,7 +130,7 @@ class Sheet:
         # Not COUNTIF: Calc 7.4 matches an extension's text only once it is joined to "".
         formula = f'=SUMPRODUCT(--({self._spelt(column)}&""={self._spelt(word)}))'
         self.worksheet.write_formula(cell, formula, self._book.format("plain", "0"), total)
-        return Area(self.name, *xl_cell_to_rowcol(cell), [[total]])
+        return self._area(cell, [[total]])
 
     def choices(self, area: Area, words: Sequence[str]) -> None:
         self.worksheet.data_validation(*area.corners, {"validate": "list", "source": list(words)})
@@ -140,6 +140,10 @@ class Sheet:
             colours = self._book.workbook.add_format({"font_color": ink, "bg_color": paper})
             rule = {"type": "cell", "criteria": "==", "value": f'"{status}"', "format": colours}
             self.worksheet.conditional_format(*area.corners, rule)
+
+    def _area(self, cell: str, values: Grid) -> Area:
+        top, left = xl_cell_to_rowcol(cell)
+        return Area(self.name, top, left, values)
 
     def _spelt(self, argument: Area | str | float) -> str:
         if isinstance(argument, int | float):

@@ -1,0 +1,67 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+import xlannuity as xa
+from xlannuity.workbooks.files import unused_path
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs the command line where no spreadsheet program can be found."""
+
+    def run_command(*arguments):
+        return subprocess.run(
+            [sys.executable, "-m", "xlannuity", *arguments],
+            cwd=tmp_path,
+            env=os.environ | {"PATH": "", "PYTHONIOENCODING": "cp1252"},
+            capture_output=True,
+            encoding="cp1252",
+        )
+
+    return run_command
+
+
+def test_the_demo_prints_its_results_and_saves_them_beside_an_earlier_file(run, tmp_path):
+    (tmp_path / "xlannuity-demo.xlsx").write_text("mine")
+    done = run("demo")
+    assert done.returncode == 0
+    price = xa.gao.price(xa.preset("gao_us_2"), 1 / 9, 20, 40).price
+    for figure in ("7.67730", "19.34917", f"{price:.5f}", "borderline", "xlannuity-demo-2.xlsx"):
+        assert figure in done.stdout
+    assert (tmp_path / "xlannuity-demo.xlsx").read_text() == "mine"
+    book = CalamineWorkbook.from_path(tmp_path / "xlannuity-demo-2.xlsx")
+    assert book.get_sheet_by_name("GAO").to_python()[10][4:6] == ["price", pytest.approx(price)]
+    assert unused_path(tmp_path / "xlannuity-demo.xlsx").name == "xlannuity-demo-3.xlsx"
+
+
+def test_a_named_file_is_replaced_only_when_forced(run, tmp_path):
+    (tmp_path / "mine.xlsx").write_text("mine")
+    assert "--force" in run("demo", "--output", "mine.xlsx").stderr
+    assert (tmp_path / "mine.xlsx").read_text() == "mine"
+    assert run("demo", "--output", "mine.xlsx", "--force").returncode == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["mine.xlsx"]
+    assert "Fan" in CalamineWorkbook.from_path(tmp_path / "mine.xlsx").sheet_names
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (["demo", "--output", "missing/demo.xlsx"], "could not be written"),
+        (["demo", "--output", "demo.csv"], "must end in .xlsx"),
+        (["install"], "Import Functions"),
+        (["install", "--calc"], "apt-get install" if sys.platform == "linux" else "Linux only"),
+    ],
+)
+def test_a_failure_is_one_plain_message(run, arguments, reason):
+    done = run(*arguments)
+    assert done.returncode == 1
+    assert reason in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_version(run):
+    assert run("--version").stdout.split() == ["xlannuity", xa.__version__]
