@@ -47,9 +47,9 @@ static const double *observe(const xa_simulation *job, const path_block *b, int 
 }
 
 static void simulate(const xa_simulation *job) {
-    /* Aligned by hand: a vector that straddles cache lines costs two loads. */
-    uint64_t storage[sizeof(path_block) / sizeof(uint64_t) + 8];
-    path_block *b = (path_block *)(((uintptr_t)storage + 63) & ~(uintptr_t)63);
+    /* A vector that straddles cache lines costs two loads. */
+    _Alignas(64) path_block block;
+    path_block *b = &block;
     double scratch[LANES];
 
     for (ptrdiff_t done = 0; done < job->paths; done += LANES) {

@@ -37,7 +37,7 @@ def item(name: str, values: NDArray[Any], faulty: NDArray[np.bool_]) -> tuple[st
     return name, values[index]
 
 
-def as_float(value: Real) -> float:
+def as_float(value: Real | int) -> float:
     """Infinite, not an exception, for an integer that no float can hold."""
     try:
         return float(value)

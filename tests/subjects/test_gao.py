@@ -119,6 +119,14 @@ def test_notes_say_when_a_price_needs_care():
     assert "survival probability rises" in xa.gao.price(rising, *CONTRACT, **options).note
 
 
+def test_an_endowment_is_refused_once_survival_has_turned_far_upward():
+    model = models.table_6(1)
+    assert xa.gao.endowment(model, 60).note == ""
+    assert "rises after year 62" in xa.gao.endowment(model, 63).note
+    with pytest.raises(xa.NumericalError, match="term is too long"):
+        xa.gao.endowment(model, [10, 70])
+
+
 def test_a_simulation_that_cannot_see_the_tail_is_an_error():
     with pytest.raises(xa.NumericalError, match="cannot be trusted"):
         xa.gao.price(models.table_6(1), 1 / 9, 50, 25, method="monte_carlo")

@@ -32,16 +32,7 @@ def test_section_4_1_2_sixty_year_table(name):
 @pytest.mark.parametrize("name", SIXTY_YEARS)
 def test_the_check_in_a_cell_reports_the_sixty_year_table(name):
     header, *rows = rows_of("XA_CIA_CHECK", name)
-    assert header[:8] == [
-        "rate",
-        "horizon",
-        "start",
-        "percentile",
-        "criterion",
-        "value",
-        "error",
-        "status",
-    ]
+    assert " ".join(header[:8]) == "rate horizon start percentile criterion value error status"
     found = {row[3] / 100: row[5:7] for row in rows if row[:2] == ["long", 60]}
     for level, published in zip(LEVELS, SIXTY_YEARS[name], strict=True):
         value, error = found[level]

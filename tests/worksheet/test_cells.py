@@ -54,6 +54,11 @@ def test_a_range_with_one_rate_is_not_a_flat_rate():
         assert "1 of the 3 years" in error_of("XA_ANNUITY_CERTAIN", 3, cells).message
 
 
+def test_whole_columns_are_cut_to_their_data_and_more_data_than_the_limit_is_refused():
+    assert value_of("XA_ANNUITY_CERTAIN", 3, column(RATES) + [[None]] * 1_048_573) == EXPECTED
+    assert "cashflows has more than the limit" in error_of("XA_PV", [[1.0]] * 500_001, 0).message
+
+
 def test_two_columns_are_not_read_as_rates():
     message = error_of("XA_PV", 1, [[2020, 0.01], [2021, 0.02]]).message
     assert message == "interest has 2 rows and 2 columns; it must be one row or one column."

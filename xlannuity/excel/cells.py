@@ -9,7 +9,7 @@ from numbers import Real
 from xlannuity.checks import as_float, show
 from xlannuity.errors import InputError, LimitError
 
-MAX_INPUT_CELLS = 5_000_000
+MAX_INPUT_CELLS = 500_000
 
 # Text that stands for a number or for a missing one, and so cannot be taken for a header.
 _CURRENCY = "usd|eur|gbp|cad|chf"
@@ -44,11 +44,13 @@ def describe(cell: Cell) -> str:
 
 
 def _cell(name: str, value: object) -> Cell:
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, str):
         return str(value).strip() or None
     if value is None or isinstance(value, bool | CellError):
         return value
-    if isinstance(value, Real):
+    if type(value) is int or isinstance(value, Real):
         number = as_float(value)
         return number if math.isfinite(number) else CellError("#NUM!")
     if hasattr(value, "dtype") and hasattr(value, "item"):
@@ -80,25 +82,27 @@ class Cells:
             return
         raw = _raw_rows(value)
         width = max(map(len, raw))
-        if len(raw) * width > MAX_INPUT_CELLS:
-            raise LimitError(f"{name} has more than the limit of {MAX_INPUT_CELLS:,} cells.")
         self.single = len(raw) == 1 and width == 1
         # A whole column ends in a million blanks, which are not worth a look each.
-        while raw and raw[-1] in ([None], (None,)):
+        blank_rows = ([None] * width, (None,) * width)
+        while raw and raw[-1] in blank_rows:
             raw.pop()
+        if len(raw) * width > MAX_INPUT_CELLS:
+            raise LimitError(f"{name} has more than the limit of {MAX_INPUT_CELLS:,} cells.")
         rows = [self._trimmed(row) for row in raw]
         while rows and not rows[-1]:
             rows.pop()
         used = max(map(len, rows), default=0)
-        self.rows = [row + [None] * (used - len(row)) for row in rows]
+        for row in rows:
+            row += [None] * (used - len(row))
+        self.rows = rows
         self.across = len(rows) == 1 and used > 1
+        self.error = next((cell for row in rows for cell in row if type(cell) is CellError), None)
 
     def _trimmed(self, raw: list[object]) -> list[Cell]:
         row = [_cell(self.name, value) for value in raw]
         while row and row[-1] is None:
             row.pop()
-        if self.error is None:
-            self.error = next((cell for cell in row if type(cell) is CellError), None)
         return row
 
     def __bool__(self) -> bool:

@@ -42,14 +42,14 @@ def linear_system(model: RegimeSwitching) -> LinearSystem:
     )
 
 
-def endowment_curve(model: RegimeSwitching, maturities: Floats) -> EndowmentCurve:
+def endowment_curve(system: LinearSystem, maturities: Floats) -> EndowmentCurve:
     """The curve at a vector of maturities, in any order."""
     times, position = np.unique(maturities, return_inverse=True)
-    levels, errors = propagate(linear_system(model), np.ones((1, model.regimes)), times)
+    levels, errors = propagate(system, np.ones((1, len(system.generator))), times)
     with np.errstate(all="ignore"):
         return EndowmentCurve(
-            exponential_integral(-model.kappa, maturities),
-            exponential_integral(model.mu_growth, maturities),
+            exponential_integral(-system.kappa, maturities),
+            exponential_integral(system.growth, maturities),
             np.log(levels[0, position]),
             errors[0, position],
         )
@@ -57,19 +57,26 @@ def endowment_curve(model: RegimeSwitching, maturities: Floats) -> EndowmentCurv
 
 def values_today(model: RegimeSwitching, maturities: Floats) -> tuple[Floats, Floats]:
     """Pure endowments from the model's own start, and their error estimates."""
-    curve = endowment_curve(model, maturities)
+    curve = endowment_curve(linear_system(model), maturities)
     values = curve.values(model.r0, model.mu0, model.start_law)
     return values, values * curve.relative_error
 
 
-def rising_survival_note(model: RegimeSwitching, horizon: float) -> str:
-    """Gaussian mortality can go negative, and in time that outweighs its growth."""
+def survival_rebound(model: RegimeSwitching, horizon: float) -> tuple[float, str]:
+    """How many times its lowest value the survival probability climbs to, and a note if it does.
+
+    Gaussian mortality can go negative, and in time that outweighs its growth.
+    """
     years = np.append(np.arange(0.0, horizon), horizon)
-    survival, errors = values_today(replace(model, r0=0.0, theta=0.0, sigma=0.0), years)
-    rising = np.diff(survival) > errors[1:] + errors[:-1]
+    system = linear_system(model)
+    without_interest = replace(system, weights=system.weights * [0, 0, 1, 0], kappa=0.0)
+    curve = endowment_curve(without_interest, years)
+    survival = curve.values(0.0, model.mu0, model.start_law).clip(1e-200, 1e100)
+    rebound = survival / np.minimum.accumulate(survival)
+    rising = rebound > 1 + 2 * curve.relative_error
     if not rising.any():
-        return ""
-    return (
-        f"The model's survival probability rises after year {years[rising.argmax()]:g}: "
+        return 1.0, ""
+    return rebound.max(), (
+        f"The model's survival probability rises after year {years[rising.argmax() - 1]:g}: "
         "mu_sigma is too large for so long a horizon."
     )

@@ -61,7 +61,6 @@ def stationary_law(generator: Floats) -> Floats:
             "The generator has regimes that never reach one another, so it has no single "
             "stationary law. Give start probabilities."
         )
-    # Regimes are folded away from the last, so the first must be one that all others reach.
     rates = generator[np.ix_(recurrent, recurrent)]
     weights = np.ones(len(rates))
     with np.errstate(all="ignore"):

@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlannuity import checks
-from xlannuity.errors import InputError
+from xlannuity.errors import InputError, NumericalError
 from xlannuity.gao import sampling
-from xlannuity.gao.affine import values_today
+from xlannuity.gao.affine import survival_rebound, values_today
 from xlannuity.gao.model import RegimeSwitching, checked_model
 from xlannuity.simulation.plan import DEFAULT_SEED
 
 METHODS = ("auto", "runge_kutta", "monte_carlo", "euler")
+# Once the chance of being alive has doubled, the number is no longer an endowment.
+MAX_REBOUND = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,7 @@ class Endowment:
     value: Any
     error: Any
     method: str
+    note: str
 
 
 def endowment(
@@ -42,6 +45,9 @@ def endowment(
     model = checked_model(model)
     terms = checks.years("term", term)
     method = checks.choice("method", method, METHODS)
+    rebound, note = survival_rebound(model, terms.max())
+    if rebound > MAX_REBOUND:
+        raise NumericalError(f"term is too long for this model. {note}")
     if method in sampling.DEFAULT_PATHS:
         seed = DEFAULT_SEED if seed is None else seed
         sampler = sampling.sampler(model, method, paths, seed, steps_per_year)
@@ -59,4 +65,4 @@ def endowment(
         method = "runge_kutta"
         values, errors = values_today(model, terms.ravel())
     value, error = (checks.plain(part.reshape(terms.shape)) for part in (values, errors))
-    return Endowment(value, error, method)
+    return Endowment(value, error, method, note)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from xlannuity import checks
 from xlannuity.gao import sampling
-from xlannuity.gao.affine import rising_survival_note
+from xlannuity.gao.affine import survival_rebound
 from xlannuity.gao.contract import contracts
 from xlannuity.gao.model import RegimeSwitching, checked_model
 from xlannuity.gao.simulated import simulated_prices
@@ -58,7 +58,7 @@ def price(
     prices, errors, exercised = simulated_prices(sampler, book)
 
     last_payment = (book.term + book.payments).max() + book.first_payment - 1
-    notes = [rising_survival_note(model, last_payment)]
+    notes = [survival_rebound(model, last_payment)[1]]
     if exercised.min() < FEW_EXERCISES:
         notes.append(
             f"As few as {exercised.min():.0f} paths end in the money, so the error may be "

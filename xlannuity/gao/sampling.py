@@ -49,7 +49,7 @@ class Sampler:
         runs = distinct.sum() / distinct[-1] if self.method == "euler" and steps else len(distinct)
         plan.require_work_within_limit(
             runs * (longest.work(steps) + 1e5) + other_work,
-            "Lower paths, or give fewer terms, or slow the generator's switching.",
+            "Lower paths or give fewer contracts. For very fast switching, use method=euler.",
         )
 
     def states(self, term: float) -> States:

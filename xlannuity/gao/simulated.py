@@ -4,7 +4,7 @@ import numpy as np
 
 from xlannuity.checks import Floats
 from xlannuity.gao import sampling
-from xlannuity.gao.affine import EndowmentCurve, endowment_curve, values_today
+from xlannuity.gao.affine import EndowmentCurve, endowment_curve, linear_system, values_today
 from xlannuity.gao.contract import Contracts
 from xlannuity.kernels.threads import in_slices
 
@@ -50,7 +50,7 @@ def simulated_prices(sampler: sampling.Sampler, book: Contracts) -> Floats:
         for payments in np.unique(book.payments[at_term]):
             times = book.payment_times(payments)
             known, known_errors = values_today(model, np.append(term, term + times))
-            annuity = annuity_values(endowment_curve(model, times), states)
+            annuity = annuity_values(endowment_curve(linear_system(model), times), states)
             with np.errstate(all="ignore"):
                 deferred = states.discount * annuity
                 sampler.require_agreement("the deferred annuity", deferred, known[1:].sum())

@@ -1,4 +1,4 @@
-"""Which instruction set and how many threads the kernels use. Neither changes what they compute."""
+"""Which instruction set and how many threads the kernels use."""
 
 import os
 from collections.abc import Iterator

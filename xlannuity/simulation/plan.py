@@ -23,7 +23,7 @@ MAX_WORK = 2e10
 def require_work_within_limit(work: float, remedy: str) -> None:
     if work > MAX_WORK:
         raise LimitError(
-            f"The job is {work / MAX_WORK:,.2g} times the limit of {MAX_WORK:,.0f} path steps. "
+            f"The job is {work / MAX_WORK:,.1f} times the limit of {MAX_WORK:,.0f} path steps. "
             f"{remedy}"
         )
 

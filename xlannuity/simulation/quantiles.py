@@ -71,7 +71,7 @@ def sort_rows(values: Floats) -> Floats:
 
 
 def _checked_levels(levels: ArrayLike, units: str | None, paths: int) -> Floats:
-    checked = np.atleast_1d(checks.rates("levels", levels, units))
+    checked = np.atleast_1d(checks.rates("levels", levels, units)).round(15)
     if len(checked) > MAX_LEVELS:
         raise LimitError(f"levels has {len(checked):,} values; the limit is {MAX_LEVELS:,}.")
     tail = np.minimum(checked, 1 - checked)

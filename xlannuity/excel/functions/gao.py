@@ -30,7 +30,7 @@ def xa_endowment(
 ) -> Report:
     """The pure endowment: the present value of 1 paid at the term if the life is then alive.
 
-    get=error gives its error estimate, and get=method the method used.
+    get=error gives its error estimate, get=method the method used, and get=note any warning.
     """
     result = gao.endowment(checked_model(read_model(model)), term.numbers(), **options)
     return Report(vars(result), term.across, shown="value")
