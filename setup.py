@@ -1,6 +1,7 @@
 """Builds the kernels. XLANNUITY_CHECKED_BUILD=1 turns Cython's bounds checks on."""
 
 import os
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -39,22 +40,26 @@ def in_cext(pattern: str) -> list[str]:
     return sorted(path.as_posix() for path in Path("cext").glob(pattern))
 
 
+kernels = cythonize(
+    Extension(
+        "xlannuity.kernels._native",
+        sources=in_cext("*.pyx") + in_cext("*.c"),
+        depends=in_cext("*.h"),
+        include_dirs=["cext"],
+    ),
+    build_dir="build/checked" if CHECKED else "build/cython",
+    include_path=["cext"],
+    compiler_directives={
+        "language_level": 3,
+        "boundscheck": CHECKED,
+        "wraparound": False,
+        "cdivision": True,
+    },
+)
+# A plain shared library for the Calc extension, which Python never imports.
+calc_start = Extension("xlannuity.hosts.calc._system_python", in_cext("calc/*.c"))
+
 setup(
     cmdclass={"build_ext": BuildKernels},
-    ext_modules=cythonize(
-        Extension(
-            "xlannuity.kernels._native",
-            sources=in_cext("*.pyx") + in_cext("*.c"),
-            depends=in_cext("*.h"),
-            include_dirs=["cext"],
-        ),
-        build_dir="build/checked" if CHECKED else "build/cython",
-        include_path=["cext"],
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-        },
-    ),
+    ext_modules=[*kernels, calc_start] if sys.platform == "linux" else kernels,
 )

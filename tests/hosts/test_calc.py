@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import subprocess
 import sys
 from pathlib import Path
 from zipfile import ZipFile
@@ -132,6 +133,16 @@ def test_plain_nested_named_and_protected_formulas_are_relinked(calc, tmp_path):
     assert calc.value("Locked.A1") == 0.8
 
 
+def test_a_sheet_with_a_password_shows_errors_and_not_stale_values(calc, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        for name in ("Locked", "Open"):
+            book.add_worksheet(name).write_formula("A1", "=XA_DISCOUNT(1,0.25)", None, WRONG)
+        book.get_worksheet_by_name("Locked").protect("secret")
+    calc.open(tmp_path / "book.xlsx")
+    assert calc.value("Locked.A1") == {"error": "#NAME?"}
+    assert calc.value("Open.A1") == 0.8
+
+
 def test_other_workbooks_are_left_alone(calc, tmp_path):
     with xlsxwriter.Workbook(tmp_path / "other.xlsx") as book:
         book.add_worksheet().write_formula("A1", '=EXACT("XA_PV(","x")')
@@ -174,6 +185,9 @@ def test_each_error_is_real_and_why_gives_that_cells_reason(calc, typed):
         assert typed(formula) == {"error": code}
     for row, (_, _, reason) in enumerate(cases, 1):
         assert typed(f"=XA_WHY(A{row})").startswith(reason)
+    calc.enter("Sheet1.D1", "=XA_PV(A1:A2;0.05)")
+    assert calc.value("Sheet1.D1") == {"error": "Err:504"}
+    assert typed("=XA_WHY(D1)").startswith("The error comes from Sheet1.A1")
     assert typed("=XA_WHY(C1)") == "There is no error in that cell."
     assert typed("=XA_PV(NA();0.05)") == {"error": "#N/A"}
     assert typed("=INDEX(XA_WHY_LATEST();2;1)") == "XA_MODEL"
@@ -199,6 +213,15 @@ def test_a_child_that_dies_is_started_again_and_a_lost_one_is_explained(typed, l
         assert "xlannuity install --calc" in typed("=XA_WHY(A3)")
     finally:
         moved.rename(launcher)
+
+
+def test_converting_a_file_from_the_command_line_recalculates_it(tmp_path):
+    environment = office_environment(tmp_path)
+    xlannuity(environment, "install", "--calc")
+    spoilt_demo(tmp_path / "spoilt.xlsx")
+    command = ["soffice", "--headless", "--convert-to", "csv", "spoilt.xlsx"]
+    subprocess.run(command, env=environment, cwd=tmp_path, check=True, timeout=300)
+    assert ",20,12.503968" in (tmp_path / "spoilt.csv").read_text()
 
 
 def test_install_again_and_uninstall(tmp_path):

@@ -24,6 +24,8 @@ def office_environment(home):
     return os.environ | {
         "HOME": str(home),
         "XDG_CONFIG_HOME": str(home / ".config"),
+        # As in a shell where the package's virtual environment is active.
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "LC_ALL": "C.UTF-8",
         # Where root's installation for all users goes.
         "UNO_SHARED_PACKAGES_CACHE": (home / "shared").as_uri(),

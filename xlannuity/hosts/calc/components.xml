@@ -10,4 +10,9 @@
       <service name="com.sun.star.task.Job"/>
     </implementation>
   </component>
+  <component loader="com.sun.star.loader.SharedLibrary" environment="gcc3" uri="./system_python.so">
+    <implementation name="org.xlannuity.SystemPython" constructor="xlannuity_system_python">
+      <service name="org.xlannuity.SystemPython"/>
+    </implementation>
+  </component>
 </components>
