@@ -24,7 +24,7 @@ def by_test(model, **options):
 
 @pytest.mark.parametrize("name", SIXTY_YEARS)
 def test_section_4_1_2_sixty_year_table(name):
-    """A million paths, since at 200,000 the top percentile's own error is 0.08."""
+    """A million paths, since at 200,000 the top percentile's own error is 0.06."""
     result = xa.percentiles(xa.preset(name), [60], LEVELS, paths=1_000_000)
     assert 100 * result.values[0] == pytest.approx(SIXTY_YEARS[name], abs=0.1)
 

@@ -1,0 +1,32 @@
+"""Prints the function reference: python -m xlannuity.excel.manual > docs/functions.md"""
+
+from xlannuity.excel.functions import FUNCTIONS
+from xlannuity.excel.registry import WorksheetFunction
+
+_HEAD = """# Functions
+
+<!-- Made by `python -m xlannuity.excel.manual > docs/functions.md`. -->
+
+[Worksheet rules](worksheet.md) says how ranges, options, blocks and errors work.
+`XA_HELP("name")` shows the same text in a sheet."""
+
+
+def _section(function: WorksheetFunction) -> list[str]:
+    rows = [
+        f"| `{argument.name}` | {argument.help} |"
+        for argument in function.arguments
+        if argument.name != "options"
+    ]
+    rows += [f"| `{option.key}=` | {option.help} |" for option in function.options.values()]
+    table = ["\n".join(["| Argument or option | Meaning |", "|---|---|", *rows])] if rows else []
+    about = f"{function.summary} {function.details}".strip()
+    return [f"## {function.name}", f"`{function.usage}`", about, *table]
+
+
+def function_reference() -> str:
+    sections = (part for name in sorted(FUNCTIONS) for part in _section(FUNCTIONS[name]))
+    return "\n\n".join([_HEAD, *sections])
+
+
+if __name__ == "__main__":
+    print(function_reference())
