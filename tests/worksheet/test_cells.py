@@ -55,7 +55,7 @@ def test_a_range_with_one_rate_is_not_a_flat_rate():
 
 
 def test_whole_columns_are_cut_to_their_data_and_more_data_than_the_limit_is_refused():
-    assert value_of("XA_ANNUITY_CERTAIN", 3, column(RATES) + [[None]] * 1_048_573) == EXPECTED
+    assert value_of("XA_ANNUITY_CERTAIN", 3, column(RATES) + [[None], [""]] * 524_286) == EXPECTED
     assert "cashflows has more than the limit" in error_of("XA_PV", [[1.0]] * 500_001, 0).message
 
 

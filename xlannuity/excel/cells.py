@@ -84,7 +84,7 @@ class Cells:
         width = max(map(len, raw))
         self.single = len(raw) == 1 and width == 1
         # A whole column ends in a million blanks, which are not worth a look each.
-        blank_rows = ([None] * width, (None,) * width)
+        blank_rows = ([None] * width, (None,) * width, [""] * width)
         while raw and raw[-1] in blank_rows:
             raw.pop()
         if len(raw) * width > MAX_INPUT_CELLS:

@@ -28,7 +28,7 @@ class WorksheetFunction:
     arguments: tuple[Argument, ...]
     options: Mapping[str, Option]
     compute: Callable[..., Result]
-    # False for a function that reports on the session: it is given errors and is never cached.
+    # False for a function that reports on other calls: it is given errors and is never cached.
     pure: bool
 
     @property
