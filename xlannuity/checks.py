@@ -164,7 +164,7 @@ def decimal(name: str, value: object, low: float = -1.0, below: float = 1.0) -> 
             f"{name} is {show(checked)}, but model parameters are decimals and its size must be "
             f"below {below:g}. For {show(checked)}% write {show(checked / 100)}."
         )
-    return checked if low == -1.0 else number(name, checked, low)
+    return number(name, checked, low)
 
 
 def nearest(word: str, known: Collection[str]) -> str:

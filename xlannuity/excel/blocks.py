@@ -6,7 +6,7 @@ from typing import Any
 
 from xlannuity import checks
 from xlannuity.errors import InputError, UnknownNameError, XlannuityError
-from xlannuity.excel.cells import Cell, Cells, describe, require_number
+from xlannuity.excel.cells import Cell, Cells, cut_trailing_blanks, describe, require_number
 from xlannuity.excel.results import Report
 from xlannuity.gao import RegimeSwitching
 from xlannuity.presets import PRESET_NAMES, preset
@@ -53,8 +53,7 @@ def read_model(cells: Cells) -> Model:
 def _labelled_rows(cells: Cells) -> Rows:
     rows: Rows = {}
     for place, (label, *values) in enumerate(cells.rows, 1):
-        while values and values[-1] is None:
-            values.pop()
+        cut_trailing_blanks(values)
         if label is None and not values:
             continue
         if not isinstance(label, str):

@@ -68,6 +68,13 @@ def _raw_rows(value: object) -> list[list[object]]:
     return [list(value)]
 
 
+def cut_trailing_blanks(row: list[Cell]) -> list[Cell]:
+    """Shortens the row in place, and returns it."""
+    while row and row[-1] is None:
+        row.pop()
+    return row
+
+
 class Cells:
     """One argument: a rectangle of cells with its trailing blank rows and columns cut off."""
 
@@ -89,7 +96,7 @@ class Cells:
             raw.pop()
         if len(raw) * width > MAX_INPUT_CELLS:
             raise LimitError(f"{name} has more than the limit of {MAX_INPUT_CELLS:,} cells.")
-        rows = [self._trimmed(row) for row in raw]
+        rows = [cut_trailing_blanks([_cell(name, value) for value in row]) for row in raw]
         while rows and not rows[-1]:
             rows.pop()
         used = max(map(len, rows), default=0)
@@ -98,12 +105,6 @@ class Cells:
         self.rows = rows
         self.across = len(rows) == 1 and used > 1
         self.error = next((cell for row in rows for cell in row if type(cell) is CellError), None)
-
-    def _trimmed(self, raw: list[object]) -> list[Cell]:
-        row = [_cell(self.name, value) for value in raw]
-        while row and row[-1] is None:
-            row.pop()
-        return row
 
     def __bool__(self) -> bool:
         return bool(self.rows)

@@ -37,12 +37,11 @@ def latest() -> list[Failure]:
 
 
 def matching(function: str, known_arguments: Mapping[int, object]) -> list[CellError]:
-    """The distinct errors of calls that had these values at these positions, newest first."""
+    """The errors of calls that had these values at these positions, newest first."""
     wanted = {place: Cells("", value).fingerprint() for place, value in known_arguments.items()}
-    errors = (
+    return [
         failure.error
         for failure in latest()
         if failure.function == function
         and all(failure.arguments[place : place + 1] == (mark,) for place, mark in wanted.items())
-    )
-    return list(dict.fromkeys(errors))
+    ]

@@ -72,11 +72,13 @@ def flag(key: str, cell: Cell) -> bool:
     return _FLAGS[checks.choice(key, checks.show(cell).strip("'"), _FLAGS)]
 
 
-def label(key: str, cell: Cell) -> str:
+def as_label(key: str, cell: Cell) -> str:
     return cell.lower() if isinstance(cell, str) else checks.show(cell)
 
 
-GET = Option("get", label, "Gives just this row of a report or block, or this column of a table.")
+GET = Option(
+    "get", as_label, "Gives just this row of a report or block, or this column of a table."
+)
 
 
 def _text_pairs(text: str) -> Iterator[tuple[Cell, Cell]]:

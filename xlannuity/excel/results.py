@@ -9,7 +9,7 @@ import numpy as np
 from xlannuity import checks
 from xlannuity.errors import InputError
 from xlannuity.excel.cells import Grid
-from xlannuity.excel.options import Percent, parse_number
+from xlannuity.excel.options import Percent, as_label, parse_number
 from xlannuity.tables import Entry, Table
 
 MAX_OUTPUT_CELLS = 2_000_000
@@ -51,7 +51,7 @@ def _vector(values: Any, across: bool) -> Sequence[Sequence[Entry]]:
 
 
 def _column(table: Table, get: str) -> int:
-    labels = [name.lower() if isinstance(name, str) else checks.show(name) for name in table.header]
+    labels = [as_label("get", name) for name in table.header]
     number = parse_number(get)
     if number is not None:
         get = checks.show(number.percent / 100 if isinstance(number, Percent) else number)

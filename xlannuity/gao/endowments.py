@@ -53,11 +53,10 @@ def endowment(
         sampler = sampling.sampler(model, method, paths, seed, steps_per_year)
         sampler.require_within_limit(terms)
         distinct, position = np.unique(terms.ravel(), return_inverse=True)
-        estimates = []
-        for time, known in zip(distinct, values_today(model, distinct)[0], strict=True):
-            discount = sampler.states(time).discount
-            sampler.require_agreement("the pure endowment", discount, known)
-            estimates.append(sampling.mean_and_error(discount))
+        estimates = [
+            sampler.checked_estimate("the pure endowment", sampler.states(time).discount, known)
+            for time, known in zip(distinct, values_today(model, distinct)[0], strict=True)
+        ]
         values, errors = np.array(estimates)[position].T
     elif (paths, seed, steps_per_year) != (None, None, None):
         raise InputError("paths, seed and steps_per_year are for method=monte_carlo or euler.")

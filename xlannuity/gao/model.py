@@ -11,7 +11,7 @@ from xlannuity.checks import Floats
 from xlannuity.errors import InputError
 from xlannuity.gao import chain
 from xlannuity.kernels.paths import SERIES_TERMS, Dynamics
-from xlannuity.simulation.model import Model, checked_speed, euler_speed
+from xlannuity.simulation.model import Model, checked_speed, describe_model, euler_speed
 
 PerRegime = float | Sequence[float]
 
@@ -126,8 +126,8 @@ def _moment_series(kappa: float, growth: float) -> Floats:
 
 def checked_model(model: object) -> RegimeSwitching:
     if not isinstance(model, RegimeSwitching):
-        given = f"a {model.kind} model" if isinstance(model, Model) else checks.show(model)
         raise InputError(
-            f"model is {given}; it must be a regime_switching model, such as the preset gao_us_2."
+            f"model is {describe_model(model)}; it must be a regime_switching model, such as the "
+            "preset gao_us_2."
         )
     return model

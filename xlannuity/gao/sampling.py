@@ -1,6 +1,7 @@
 """The simulated state at one time, and estimates from it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -56,8 +57,11 @@ class Sampler:
         run, steps = self._plan(term)
         return States(*(rows[0] for rows in run.run(np.array([steps]), self.model.variables)))
 
-    def require_agreement(self, what: str, sample: Floats, known: float) -> None:
-        """A sample that misses its known mean has tails too heavy for its error to be believed."""
+    def checked_estimate(self, what: str, sample: Floats, known: float) -> tuple[float, float]:
+        """The sample's mean and standard error.
+
+        A sample that misses its known mean has tails too heavy for its error to be believed.
+        """
         mean, error = mean_and_error(sample)
         bias_allowed = 0.05 if self.method == "euler" else 1e-7
         if abs(mean - known) > 6 * error + bias_allowed * known + 1e-300:
@@ -66,6 +70,7 @@ class Sampler:
                 f"The simulation gives {mean:.6g} for {what}, which is known to be {known:.6g}, "
                 f"so it cannot be trusted. Raise paths{finer}, {OVERFLOW_REMEDY}."
             )
+        return mean, error
 
 
 def sampler(
@@ -89,10 +94,10 @@ def mean_and_error(sample: Floats) -> tuple[float, float]:
     return mean, error
 
 
-def controlled(sample: Floats, control: Floats, control_mean: float) -> Floats:
-    """The sample less the part of its noise that a variate of known mean explains."""
-    centred = control - control.mean()
+def control_variate(control: Floats, control_mean: float) -> Callable[[Floats], Floats]:
+    """Takes from any sample the part of its noise that a variate of known mean explains."""
+    centred, miss = control - control.mean(), control - control_mean
     variance = (centred * centred).mean()
     if variance <= (1e-9 * control_mean) ** 2:
-        return sample
-    return np.asarray(sample - (centred * sample).mean() / variance * (control - control_mean))
+        return lambda sample: sample
+    return lambda sample: sample - (centred * sample).mean() / variance * miss

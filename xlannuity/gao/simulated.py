@@ -53,13 +53,14 @@ def simulated_prices(sampler: sampling.Sampler, book: Contracts) -> Floats:
             annuity = annuity_values(endowment_curve(linear_system(model), times), states)
             with np.errstate(all="ignore"):
                 deferred = states.discount * annuity
-                sampler.require_agreement("the deferred annuity", deferred, known[1:].sum())
+                sampler.checked_estimate("the deferred annuity", deferred, known[1:].sum())
+                controlled = sampling.control_variate(states.discount, known[0])
                 for index in np.flatnonzero(at_term & (book.payments == payments)):
                     guarantee = book.guarantee[index]
                     payoff = np.maximum(guarantee * deferred - states.discount, 0.0)
                     exercised = np.count_nonzero(payoff)
                     if sampler.method == "monte_carlo":
-                        payoff = sampling.controlled(payoff, states.discount, known[0])
+                        payoff = controlled(payoff)
                     mean, error = sampling.mean_and_error(payoff)
                     solver_error = known_errors[0] + guarantee * known_errors[1:].sum()
                     results[:, index] = max(mean, 0.0), error + solver_error, exercised

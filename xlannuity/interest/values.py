@@ -97,7 +97,7 @@ def annuity_certain(
     )
     rise = 1 + checks.rates("growth", growth, units, dimensions=0).item()
     basis = as_interest(interest, method, extend, units)
-    periods = np.arange(-1, max(int(counts.max()), 0))
+    periods = np.arange(-1, int(counts.max()))
     with np.errstate(all="ignore"):
         # Period -1 stands for no payment, so that a running sum holds the value of every term.
         values = basis.discount_factors(np.maximum(periods + first, 0) / frequency)

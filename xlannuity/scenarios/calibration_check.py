@@ -15,6 +15,7 @@ from xlannuity.scenarios.criteria import Criteria, Point, Start, criteria_named
 from xlannuity.scenarios.models import TwoRateModel
 from xlannuity.scenarios.persistence import quartile_persistence
 from xlannuity.simulation import Model, plan
+from xlannuity.simulation.model import describe_model
 from xlannuity.simulation.quantiles import sorted_quantiles
 from xlannuity.tables import Table
 
@@ -69,7 +70,7 @@ def check(
     paths: int = 50_000,
     seed: int = plan.DEFAULT_SEED,
     criteria: str = "cia_2013",
-    steps_per_year: int = 12,
+    steps_per_year: int = plan.DEFAULT_STEPS_PER_YEAR,
     scheme: str | None = None,
 ) -> CalibrationCheck:
     """Tests every percentile point, the median and mean reversion.
@@ -78,10 +79,9 @@ def check(
     long rate, so its short-rate and slope points are not tested.
     """
     if not isinstance(model, OneFactorModel | TwoRateModel):
-        given = f"a {model.kind} model" if isinstance(model, Model) else checks.show(model)
         raise InputError(
-            f"model is {given}; the check takes a cia_cir, cia_brennan_schwartz, vasicek, cir or "
-            "brennan_schwartz model."
+            f"model is {describe_model(model)}; the check takes a cia_cir, cia_brennan_schwartz, "
+            "vasicek, cir or brennan_schwartz model."
         )
     rules = criteria_named(criteria)
     paths = checks.whole("paths", paths, MIN_PATHS, MAX_PATHS)

@@ -33,6 +33,11 @@ class Model(ABC):
             object.__setattr__(self, name, value)
 
 
+def describe_model(model: object) -> str:
+    """What was given as a model, as a message names it."""
+    return f"a {model.kind} model" if isinstance(model, Model) else checks.show(model)
+
+
 def checked_speed(name: str, kappa: object) -> float:
     return checks.number(name, kappa, 0, MAX_KAPPA)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from xlannuity import checks
 from xlannuity.checks import Floats
@@ -39,13 +39,25 @@ class Paths:
         return self.table(variable).to_frame()
 
 
+def kept_steps(
+    years: ArrayLike,
+    steps_per_year: int = plan.DEFAULT_STEPS_PER_YEAR,
+    rows_per_year: int | None = None,
+) -> NDArray[np.int64]:
+    """The steps that `simulate` keeps when it is given the same arguments."""
+    steps_per_year = plan.checked_steps_per_year(steps_per_year)
+    return plan.grid_steps(
+        years, steps_per_year, steps_per_year if rows_per_year is None else rows_per_year
+    )
+
+
 def simulate(
     model: Model,
     years: ArrayLike,
     paths: int,
     *,
     seed: int = plan.DEFAULT_SEED,
-    steps_per_year: int = 12,
+    steps_per_year: int = plan.DEFAULT_STEPS_PER_YEAR,
     rows_per_year: int | None = None,
     scheme: str | None = None,
     variables: str | Sequence[str] | None = None,
@@ -59,9 +71,7 @@ def simulate(
     """
     steps_per_year = plan.checked_steps_per_year(steps_per_year)
     run = plan.plan(model, 1 / steps_per_year, scheme, paths, seed)
-    if rows_per_year is None:
-        rows_per_year = steps_per_year
-    steps = plan.grid_steps(years, steps_per_year, rows_per_year)
+    steps = kept_steps(years, steps_per_year, rows_per_year)
     first_path = checks.whole("first_path", first_path, 0, plan.MAX_SEED)
     if variables is None:
         variables = model.variables

@@ -13,6 +13,7 @@ from xlannuity.kernels import paths as kernel
 from xlannuity.simulation.model import Model
 
 DEFAULT_SEED = 1
+DEFAULT_STEPS_PER_YEAR = 12
 MAX_SEED = 2**53 - 1
 MAX_PATHS = 10_000_000
 MAX_STEPS_PER_YEAR = 1000

@@ -95,7 +95,7 @@ def percentiles(
     *,
     paths: int = 10_000,
     seed: int = plan.DEFAULT_SEED,
-    steps_per_year: int = 12,
+    steps_per_year: int = plan.DEFAULT_STEPS_PER_YEAR,
     rows_per_year: int = 1,
     scheme: str | None = None,
     variable: str | None = None,

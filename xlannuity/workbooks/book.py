@@ -90,7 +90,7 @@ class Sheet:
         self.worksheet = book.workbook.add_worksheet(name)
         self.worksheet.hide_gridlines(2)
         self.worksheet.set_landscape()
-        self.worksheet.fit_to_pages(1, 0)
+        self.worksheet.fit_to_pages(1, 1)
         for column, width in enumerate(widths):
             self.worksheet.set_column(column, column, width)
         self.text("A1", title, "title")

@@ -84,7 +84,6 @@ def _annuity_sheet(book: Book) -> Grid:
         book, "US real interest rate", ("Year", "Rate"), years, [(named_rates, INK)]
     )
     sheet.worksheet.insert_chart("D11", chart)
-    sheet.worksheet.fit_to_pages(1, 1)
     return header + _side_by_side(terms, *results)
 
 
@@ -110,7 +109,6 @@ def _gao_sheet(book: Book) -> Grid:
     report = sheet.formula(
         "E11", "XA_GAO", [model, guarantee, term, payments], [WORDS, "[<1]0.000000;0"]
     )
-    sheet.worksheet.fit_to_pages(1, 1)
     sheet.text("E18", "Pure endowment at retirement", "heading")
     sheet.table("E19", [["value"]], [WORDS])
     endowment = sheet.formula("F19", "XA_ENDOWMENT", [model, term], ["0.000000"])
@@ -149,7 +147,6 @@ def _check_sheet(book: Book) -> Grid:
     ]
     sheet.worksheet.freeze_panes(8, 0)
     sheet.worksheet.set_portrait()
-    sheet.worksheet.fit_to_pages(1, 1)
     return names.values + _side_by_side(*counts)
 
 
@@ -165,4 +162,3 @@ def _fan_sheet(book: Book) -> None:
     chart = _line_chart(book, "Long rate by percentile", axes, fan.column(0, skip=1), lines)
     sheet.worksheet.insert_chart("H8", chart)
     sheet.worksheet.set_portrait()
-    sheet.worksheet.fit_to_pages(1, 1)

@@ -11,6 +11,7 @@ from xlannuity.excel.options import Option, Options, count, flag, word
 from xlannuity.excel.registry import worksheet_function
 from xlannuity.excel.results import MAX_COLUMNS, MAX_OUTPUT_CELLS
 from xlannuity.simulation import percentiles, simulate
+from xlannuity.simulation.paths import kept_steps
 from xlannuity.simulation.plan import checked_variable
 from xlannuity.tables import Table
 
@@ -41,16 +42,15 @@ def xa_simulate(
     """Simulated paths of a model: a row per time and a column per path."""
     chosen, times = read_model(model), years.numbers()
     columns = checks.whole("paths", paths.number(), 1, MAX_COLUMNS - 1)
-    settings = dict(options)
-    settings["variables"] = checked_variable(chosen, settings.pop("variable", None))
-    # One path shows the table's height before any time is spent on the rest.
-    rows = len(simulate(chosen, times, 1, **settings).times)
+    variable = checked_variable(chosen, options.pop("variable", None))
+    grid = {key: options[key] for key in ("steps_per_year", "rows_per_year") if key in options}
+    rows = len(kept_steps(times, **grid))
     if rows * columns > MAX_OUTPUT_CELLS:
         raise LimitError(
             f"years and paths ask for {rows * columns:,} cells; the limit is {MAX_OUTPUT_CELLS:,}. "
             "Lower paths or rows_per_year, or use XA_PERCENTILES."
         )
-    return simulate(chosen, times, columns, **settings).table()
+    return simulate(chosen, times, columns, variables=variable, **options).table()
 
 
 @worksheet_function(
@@ -70,8 +70,6 @@ def xa_percentiles(
     options: Options,
 ) -> Table:
     """Percentiles of a model's paths, for a fan chart: a row per year and a column per level."""
-    settings = dict(options)
-    errors = settings.pop("errors", False)
-    return percentiles(read_model(model), years.numbers(), levels.numbers(), **settings).table(
-        errors
-    )
+    errors = options.pop("errors", False)
+    fan = percentiles(read_model(model), years.numbers(), levels.numbers(), **options)
+    return fan.table(errors)

@@ -31,7 +31,7 @@ def _parameters(name: str, arguments: tuple[Argument, ...]) -> str:
             "[in] com::sun::star::beans::XPropertySet document, "
             f"[in] com::sun::star::table::XCellRange {_parameter_name(0)}"
         )
-    # Only `any` can be left out, but it turns a blank cell into 0, which a grid does not.
+    # Calc takes an `any` argument to be optional, so a required one is a grid.
     return ", ".join(
         f"[in] {'any' if argument.optional else _GRID} {_parameter_name(place)}"
         for place, argument in enumerate(arguments)
